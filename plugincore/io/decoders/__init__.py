@@ -1,0 +1,1 @@
+"""The libraries that turn files into samples, behind one interface."""

@@ -1,0 +1,66 @@
+"""Which loudspeaker each channel is for. In memory, channels always stand in WAV's order."""
+
+from collections.abc import Sequence
+
+Speakers = tuple[str, ...]
+"""One name per channel, or none at all for channels that are not speaker feeds (microphones)."""
+
+# Bit n of a WAV channel mask stands for the nth of these.
+WAV_ORDER: Speakers = (
+    *("L", "R", "C", "LFE", "Lb", "Rb", "Lc", "Rc", "Cb", "Ls", "Rs"),
+    *("Top", "TopL", "TopC", "TopR", "TopLb", "TopCb", "TopRb"),
+)
+
+MONO: Speakers = ("C",)
+STEREO: Speakers = ("L", "R")
+# WAV has two masks for 5.1. This is 0x3F, the one that every player knows.
+SURROUND_5_1: Speakers = ("L", "R", "C", "LFE", "Lb", "Rb")
+SURROUND_5_1_SIDE: Speakers = ("L", "R", "C", "LFE", "Ls", "Rs")
+
+LAYOUTS: dict[str, Speakers] = {
+    "discrete": (),
+    "mono": MONO,
+    "stereo": STEREO,
+    "3.0": ("L", "R", "C"),
+    "quad": ("L", "R", "Lb", "Rb"),
+    "5.0": ("L", "R", "C", "Lb", "Rb"),
+    "5.1": SURROUND_5_1,
+    "6.1": ("L", "R", "C", "LFE", "Cb", "Ls", "Rs"),
+    "7.1": ("L", "R", "C", "LFE", "Lb", "Rb", "Ls", "Rs"),
+}
+
+# Section 4.3.9 of the Vorbis I specification, which Opus shares.
+VORBIS_ORDER: dict[int, Speakers] = {
+    3: ("L", "C", "R"),
+    4: ("L", "R", "Lb", "Rb"),
+    5: ("L", "C", "R", "Lb", "Rb"),
+    6: ("L", "C", "R", "Lb", "Rb", "LFE"),
+    7: ("L", "C", "R", "Ls", "Rs", "Cb", "LFE"),
+    8: ("L", "C", "R", "Ls", "Rs", "Lb", "Rb", "LFE"),
+}
+
+
+def usual_speakers(channels: int) -> Speakers:
+    """What unlabelled channels are taken for. Four or eight might as well be microphones."""
+    return {1: MONO, 2: STEREO, 6: SURROUND_5_1}.get(channels, ())
+
+
+def is_5_1(speakers: Speakers) -> bool:
+    """Whether `speakers` are 5.1, with the surrounds at the back or at the sides."""
+    return speakers in (SURROUND_5_1, SURROUND_5_1_SIDE)
+
+
+def from_mask(mask: int, channels: int) -> Speakers:
+    """The speakers of a WAV channel mask, or none if it leaves a channel without one."""
+    named = tuple(name for bit, name in enumerate(WAV_ORDER) if mask >> bit & 1)
+    return named[:channels] if len(named) >= channels else ()
+
+
+def to_mask(speakers: Speakers) -> int:
+    """The WAV channel mask of `speakers`."""
+    return sum(1 << WAV_ORDER.index(name) for name in speakers)
+
+
+def in_wav_order(speakers: Sequence[str]) -> Speakers:
+    """The same `speakers`, in the order that they have in memory."""
+    return tuple(sorted(speakers, key=WAV_ORDER.index))
