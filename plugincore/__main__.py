@@ -1,0 +1,7 @@
+"""``python -m plugincore``."""
+
+import sys
+
+from plugincore.cli import main
+
+sys.exit(main())

@@ -1,0 +1,84 @@
+"""Finds the commands, runs one, and turns whatever goes wrong into a line and an exit code."""
+
+import pkgutil
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from plugincore import __version__
+from plugincore.cli import commands, console
+from plugincore.host.batch_job import describe
+
+FAILED, MISUSED, INTERRUPTED = 1, 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, by default this process's, and return its exit code."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    with warnings.catch_warnings(), _termination_as_interrupt():
+        warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
+        try:
+            code = _build()(arguments, prog_name="plugincore", standalone_mode=False) or 0
+        except (KeyboardInterrupt, typer.Abort):
+            code = INTERRUPTED
+        except Exception as error:
+            # Typer's usage errors have moved between packages, but have kept this method.
+            if hasattr(error, "format_message"):
+                command = getattr(getattr(error, "ctx", None), "command_path", "plugincore")
+                console.error(f"{' '.join(error.format_message().split())} See '{command} --help'.")
+                return MISUSED
+            console.error(describe(error))
+            return FAILED
+    if code == INTERRUPTED:
+        console.error("interrupted; unfinished files were not written")
+    return code
+
+
+def _build() -> typer.Typer:
+    app = typer.Typer(
+        callback=_plugincore,
+        add_completion=False,
+        rich_markup_mode=None,  # plain help comes up in half the time
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for module in pkgutil.iter_modules(commands.__path__):
+        if not module.name.startswith("_"):
+            command = import_module(f"{commands.__name__}.{module.name}").command
+            app.command(module.name.replace("_", "-"))(command)
+    return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"plugincore {__version__}")
+        raise typer.Exit
+
+
+def _plugincore(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Source separation, surround upmixing and speech-aware ducking for audio files."""
+
+
+@contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """Let `kill` clean up as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,137 @@
+"""What every processing command shares: its inputs and options, and the report of how it went."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from plugincore.cli import console, options
+from plugincore.host.batch_job import Job, Process, Result
+from plugincore.host.batch_plan import Settings, Task, plan
+
+__all__ = ["Batch", "Job", "batch_command"]
+
+Command = Callable[..., None]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The inputs of a command line, and how to go through them."""
+
+    inputs: Sequence[Path]
+    settings: Settings
+    skip_existing: bool
+    jobs: int
+    scheduler: str | None
+
+    def run(
+        self, process: Process, *, stems: bool | str = False, also_reads: Sequence[Path] = ()
+    ) -> None:
+        """Call `process` on each input, report, and exit with a failure if any input did fail.
+
+        `process` must pickle. `stems` is as in `plan`. The files in `also_reads` are kept from
+        being overwritten, as the inputs are.
+        """
+        from plugincore.host.batch import run_locally, run_on_cluster
+
+        tasks = plan(self.inputs, self.settings, stems=stems, also_reads=also_reads)
+        due = [task for task in tasks if not (self.skip_existing and task.existing)]
+        failures = []
+        with console.Bars() as bars:
+
+            def follow(task: Task, fraction: float, stage: str) -> None:
+                bars.move(str(task.name), fraction, stage)
+
+            if self.scheduler:
+                results = run_on_cluster(process, due, self.scheduler)
+            else:
+                results = run_locally(process, due, self.jobs, follow)
+            with closing(results):
+                for done in range(len(due)):
+                    if len(due) > 1 or self.scheduler:
+                        bars.move("all files", done / len(due))
+                    result = next(results)
+                    bars.remove(str(result.task.name))
+                    _show(result, tell_leftovers=isinstance(stems, str))
+                    if result.error:
+                        failures.append(result)
+        if len(tasks) > 1 or not due:
+            _summarise(len(due) - len(failures), len(tasks) - len(due), failures)
+        if failures:
+            raise typer.Exit(1)
+
+
+def _show(result: Result, *, tell_leftovers: bool) -> None:
+    for warning in result.warnings:
+        console.warn(_about(result.task, warning))
+    if result.error:
+        console.error(_about(result.task, result.error))
+        return
+    console.say(f"{result.task.input} -> {', '.join(map(str, result.written))}")
+    for item in result.report:
+        if isinstance(item, str):
+            console.say(item)
+        else:
+            console.show_table(item)
+    for path in result.task.existing if tell_leftovers else ():
+        if path not in result.written:
+            console.warn(f"{path} is left from an earlier run, and is not one of these stems")
+
+
+def _about(task: Task, message: str) -> str:
+    return message if str(task.input) in message else f"{task.input}: {message}"
+
+
+def _summarise(done: int, skipped: int, failures: Sequence[Result]) -> None:
+    console.say(f"{done} done, {skipped} skipped, {len(failures)} failed")
+    for result in sorted(failures, key=lambda result: result.task.input):
+        console.say(f"  failed: {_about(result.task, str(result.error))}")
+
+
+def _batch(
+    *,
+    inputs: options.InputsArgument,
+    output: options.OutputOption,
+    format: options.FormatOption = None,
+    depth: options.DepthOption = None,
+    plot: options.PlotOption = False,
+    force: options.ForceOption = False,
+    skip_existing: options.SkipExistingOption = False,
+    jobs: options.JobsOption = None,
+    scheduler: options.SchedulerOption = None,
+) -> Batch:
+    if force and skip_existing:
+        raise typer.BadParameter("--force and --skip-existing contradict each other.")
+    if jobs and scheduler:
+        raise typer.BadParameter("--jobs has no effect with --scheduler: the cluster decides.")
+    settings = Settings(output, format and format.value, depth and depth.value, force, plot)
+    return Batch(inputs, settings, skip_existing, jobs or 1, scheduler)
+
+
+def batch_command(*, plot: bool = True) -> Callable[[Command], Command]:
+    """Give a command the shared arguments and options in place of its parameter `batch`."""
+    shared = dict(inspect.signature(_batch).parameters)
+    if not plot:
+        del shared["plot"]
+
+    def decorate(function: Command) -> Command:
+        def command(**values: Any) -> None:
+            function(batch=_batch(**{name: values.pop(name) for name in shared}), **values)
+
+        inputs, output, *rest = shared.values()
+        parameters = []
+        for own in inspect.signature(function, eval_str=True).parameters.values():
+            keyword = own.replace(kind=own.KEYWORD_ONLY)
+            parameters += [inputs, output] if own.name == "batch" else [keyword]
+        parameters += rest
+        # Typer reads a command's arguments and options from these.
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        command.__doc__ = function.__doc__
+        return command
+
+    return decorate

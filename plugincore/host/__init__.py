@@ -1,0 +1,1 @@
+"""Graphs of plugins, rendering to files, and batches."""
