@@ -2,8 +2,8 @@
 
 import difflib
 import numbers
-from collections.abc import Callable, Collection
-from typing import Any
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,13 +20,27 @@ HIGHEST_RATE = 192_000
 LOUDEST_SAMPLE = 65_536.0
 
 
+class Layout(NamedTuple):
+    """How a user arranged audio. Calling it arranges a result in the same way."""
+
+    flat: bool = False
+    interleaved: bool = False
+    channels: int = 0
+
+    def __call__(self, result: Audio) -> Audio:
+        if self.flat and len(result) == 1:
+            return result[0]
+        return np.ascontiguousarray(result.T) if self.interleaved else result
+
+
 def as_channels(
-    audio: AnyAudio, widths: Collection[int], user: str
-) -> tuple[Audio, Callable[[Audio], Audio]]:
-    """Return `audio` as contiguous ``(channels, samples)``, and a function that undoes the layout.
+    audio: AnyAudio, widths: Collection[int], user: str, earlier: Layout | None = None
+) -> tuple[Audio, Layout]:
+    """Return `audio` as contiguous ``(channels, samples)``, and the layout that it came in.
 
     `widths` are the channel counts that `user`, the name shown in errors, accepts. They also
-    settle which axis holds the channels; if both could, the first does.
+    settle which axis holds the channels. If both could, the first does, unless the `earlier`
+    blocks of the same stream say otherwise.
     """
     if not isinstance(audio, np.ndarray):
         raise TypeError(f"{user} needs a NumPy array of audio, not {type(audio).__name__}")
@@ -39,19 +53,15 @@ def as_channels(
         raise ValueError(f"{user} needs audio shaped (channels, samples), not {audio.shape}")
     flat = audio.ndim == 1
     interleaved = not flat and audio.shape[0] not in widths and audio.shape[1] in widths
+    if earlier and earlier.interleaved and not flat and audio.shape[1] == earlier.channels:
+        interleaved = True
     planar = audio[np.newaxis] if flat else audio.T if interleaved else audio
     if len(planar) not in widths:
         check_width(1 if flat else min(audio.shape) or max(audio.shape), widths, user)
     with np.errstate(over="ignore"):
         planar = np.ascontiguousarray(planar, dtype=np.float32)
     check_samples(planar, user)
-
-    def restore(result: Audio) -> Audio:
-        if flat and len(result) == 1:
-            return result[0]
-        return np.ascontiguousarray(result.T) if interleaved else result
-
-    return planar, restore
+    return planar, Layout(flat, interleaved, len(planar))
 
 
 def check_width(channels: int, widths: Collection[int], user: str) -> None:

@@ -1,0 +1,109 @@
+#include "settings.h"
+
+#include <math.h>
+#include <stdatomic.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Pedalboard reads a parameter at this many even steps, and sets it only to one of them. */
+#define HOST_STEPS 1000
+
+typedef struct shared_settings {
+    pc_settings settings;
+    atomic_int references;
+    _Atomic double values[PC_MOST_PARAMETERS];
+    float data[];
+} shared_settings;
+
+static shared_settings *shared(const pc_settings *settings) { return (shared_settings *)settings; }
+
+pc_settings *pc_settings_create(size_t data_size)
+{
+    if (data_size > SIZE_MAX / 2 / sizeof(float))
+        return NULL;
+    shared_settings *made = calloc(1, sizeof *made + data_size * sizeof(float));
+    if (!made)
+        return NULL;
+    atomic_init(&made->references, 1);
+    made->settings.data = made->data;
+    made->settings.data_size = data_size;
+    return &made->settings;
+}
+
+pc_settings *pc_settings_retain(pc_settings *settings)
+{
+    if (settings)
+        atomic_fetch_add(&shared(settings)->references, 1);
+    return settings;
+}
+
+void pc_settings_release(pc_settings *settings)
+{
+    if (settings && atomic_fetch_sub(&shared(settings)->references, 1) == 1)
+        free(settings);
+}
+
+int pc_settings_find(const pc_settings *settings, const char *name)
+{
+    for (int index = 0; index < settings->parameter_count; index++)
+        if (strcmp(settings->parameters[index].name, name) == 0)
+            return index;
+    return -1;
+}
+
+double pc_settings_get(const pc_settings *settings, int index)
+{
+    return atomic_load(&shared(settings)->values[index]);
+}
+
+void pc_settings_set(pc_settings *settings, int index, double value)
+{
+    const pc_parameter *parameter = &settings->parameters[index];
+    if (isnan(value))
+        return;
+    value = fmin(fmax(value, parameter->minimum), parameter->maximum);
+    atomic_store(&shared(settings)->values[index],
+                 parameter->kind == PC_SWITCH ? round(value) : value);
+}
+
+double pc_parameter_position(const pc_parameter *parameter, double value)
+{
+    double position = (value - parameter->minimum) / (parameter->maximum - parameter->minimum);
+    return fmin(fmax(position, 0), 1);
+}
+
+/* The number with the fewest digits that lies within `tolerance` of `value`. */
+static double roundest(double value, double tolerance)
+{
+    for (double scale = 1;; scale *= 10) {
+        double whole = round(value * scale) / scale, half = round(value * scale * 2) / (scale * 2);
+        if (fabs(whole - value) < tolerance)
+            return whole + 0.0; /* never -0 */
+        if (fabs(half - value) < tolerance)
+            return half;
+    }
+}
+
+double pc_parameter_value(const pc_parameter *parameter, double position)
+{
+    if (!(position > 0))
+        return parameter->minimum;
+    if (position >= 1)
+        return parameter->maximum;
+    if (parameter->kind == PC_SWITCH)
+        return round(position);
+    double range = parameter->maximum - parameter->minimum, step = round(position * HOST_STEPS);
+    if (fabs(position * HOST_STEPS - step) > 1e-3)
+        return parameter->minimum + position * range;
+    /* Each of the host's steps stands for a round number, so that asking for 40 gives 40. */
+    return roundest(parameter->minimum + step * range / HOST_STEPS, 0.5001 * range / HOST_STEPS);
+}
+
+void pc_settings_move(pc_settings *settings, int index, double position)
+{
+    const pc_parameter *parameter = &settings->parameters[index];
+    double present = pc_parameter_position(parameter, pc_settings_get(settings, index));
+    if (!isnan(position) && fabs(position - present) > 1e-7)
+        pc_settings_set(settings, index, pc_parameter_value(parameter, position));
+}

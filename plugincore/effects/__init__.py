@@ -1,0 +1,1 @@
+"""The Effect base, and one effect to a module."""

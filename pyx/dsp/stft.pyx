@@ -1,0 +1,172 @@
+"""The streaming STFT, and the same for arrays."""
+
+from libc.math cimport fabs, log, sin
+from libc.string cimport memset
+
+from plugincore._native.core cimport (
+    PC_PI,
+    pc_arena,
+    pc_arena_free,
+    pc_denormals_off,
+    pc_denormals_restore,
+    pc_fft_supports,
+    pc_in,
+    pc_out,
+    pc_rfft_create,
+    pc_rfft_forward,
+    pc_rfft_inverse,
+    pc_ring_prepare,
+    pc_ring_push,
+    pc_ring_view,
+    pc_state,
+    pc_table,
+)
+
+import numpy as np
+
+
+cpdef int frame_length(double sample_rate, double milliseconds) noexcept nogil:
+    cdef double wanted = sample_rate * milliseconds / 1000
+    cdef int best = 128, octave, multiple
+    for octave in range(5, 20):
+        for multiple in range(4, 7):
+            if fabs(log((multiple << octave) / wanted)) < fabs(log(best / wanted)):
+                best = multiple << octave
+    return best
+
+
+cdef void stft_prepare(Stft* stft, pc_arena* arena, int frame, int hop, int inputs, int outputs,
+                       Window window) noexcept nogil:
+    cdef int channel, phase, i
+    cdef double value, power
+    stft.frame = frame
+    stft.hop = hop
+    stft.bins = frame // 2 + 1
+    stft.plan = pc_rfft_create(arena, frame)
+    stft.analysis_window = pc_table(arena, frame)
+    stft.synthesis_window = pc_table(arena, frame)
+    stft.scratch = pc_table(arena, frame)
+    stft.overlap = pc_state(arena, <size_t>outputs * frame)
+    for channel in range(inputs):
+        pc_ring_prepare(&stft.history[channel], arena, frame)
+    if arena.failed:
+        return
+    for i in range(frame):
+        value = sin(PC_PI * i / frame)
+        stft.analysis_window[i] = value * value if window == HANN else value
+    for phase in range(hop):
+        power = 0
+        for i in range(frame // hop):
+            value = stft.analysis_window[phase + i * hop]
+            power += value * value
+        for i in range(frame // hop):
+            value = stft.analysis_window[phase + i * hop]
+            stft.synthesis_window[phase + i * hop] = value / (power * frame)
+
+
+cdef inline void multiply(pc_in a, pc_in b, pc_out product, int count) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        product[i] = a[i] * b[i]
+
+
+cdef inline void multiply_add(pc_in a, pc_in b, pc_in addend, pc_out result,
+                              int count) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        result[i] = a[i] * b[i] + addend[i]
+
+
+cdef void stft_analyse(Stft* stft, int channel, const float* samples, float* re,
+                       float* im) noexcept nogil:
+    pc_ring_push(&stft.history[channel], samples, stft.hop)
+    multiply(pc_ring_view(&stft.history[channel]), stft.analysis_window, stft.scratch, stft.frame)
+    pc_rfft_forward(stft.plan, stft.scratch, re, im)
+
+
+cdef void stft_synthesise(Stft* stft, int channel, const float* re, const float* im,
+                          float* samples) noexcept nogil:
+    cdef float* overlap = stft.overlap + <size_t>channel * stft.frame
+    cdef int hop = stft.hop, part, start
+    pc_rfft_inverse(stft.plan, re, im, stft.scratch)
+    # Each sum lands one hop earlier than it was read. The overlap's last hop stays silent.
+    for part in range(stft.frame // hop):
+        start = part * hop
+        multiply_add(stft.scratch + start, stft.synthesis_window + start, overlap + start,
+                     overlap + start - hop if part else samples, hop)
+
+
+cdef const float* stft_delayed(const Stft* stft, int channel) noexcept nogil:
+    return pc_ring_view(&stft.history[channel])
+
+
+cdef inline void pack(pc_in re, pc_in im, pc_out pairs, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        pairs[2 * i] = re[i]
+        pairs[2 * i + 1] = im[i]
+
+
+cdef inline void unpack(pc_in pairs, pc_out re, pc_out im, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        re[i] = pairs[2 * i]
+        im[i] = pairs[2 * i + 1]
+
+
+cdef class Transform:
+    cdef pc_arena arena
+    cdef Stft stft
+    cdef float* re
+    cdef float* im
+
+    def __cinit__(self, int frame, int hop, str window="hann"):
+        if frame % 2 or not pc_fft_supports(frame) or not 0 < hop < frame or frame % hop:
+            raise ValueError(f"no STFT has a frame of {frame} and a hop of {hop}")
+        stft_prepare(&self.stft, &self.arena, frame, hop, 1, 1,
+                     {"hann": HANN, "sine": SINE}[window])
+        self.re = pc_table(&self.arena, self.stft.bins)
+        self.im = pc_table(&self.arena, self.stft.bins)
+        if self.arena.failed:
+            raise MemoryError("not enough memory for an STFT")
+
+    def __dealloc__(self):
+        pc_arena_free(&self.arena)
+
+    def analyse(self, audio):
+        cdef int hop = self.stft.hop, bins = self.stft.bins
+        cdef Py_ssize_t channel, t, frames = (audio.shape[1] + self.stft.frame - 1) // hop
+        cdef const float[:, ::1] padded = np.pad(
+            np.ascontiguousarray(audio, np.float32), ((0, 0), (0, frames * hop - audio.shape[1]))
+        )
+        spectra = np.empty((padded.shape[0], frames, bins), np.complex64)
+        cdef float[:, :, ::1] pairs = spectra.view(np.float32)
+        with nogil:
+            mode = pc_denormals_off()
+            for channel in range(padded.shape[0]):
+                # The padding leaves the history silent for the next channel.
+                for t in range(frames):
+                    stft_analyse(&self.stft, 0, &padded[channel, t * hop], self.re, self.im)
+                    pack(self.re, self.im, &pairs[channel, t, 0], bins)
+            pc_denormals_restore(mode)
+        return spectra
+
+    def synthesise(self, spectra, Py_ssize_t length):
+        cdef int hop = self.stft.hop, bins = self.stft.bins, delay = self.stft.frame - hop
+        cdef const float[:, :, ::1] pairs = np.ascontiguousarray(spectra, np.complex64).view(
+            np.float32
+        )
+        cdef Py_ssize_t channel, t, frames = pairs.shape[1]
+        if pairs.shape[2] != 2 * bins or not 0 <= length <= frames * hop - delay:
+            raise ValueError(f"spectra shaped {spectra.shape} do not hold {length} samples")
+        audio = np.empty((pairs.shape[0], frames * hop), np.float32)
+        cdef float[:, ::1] samples = audio
+        with nogil:
+            mode = pc_denormals_off()
+            for channel in range(pairs.shape[0]):
+                memset(self.stft.overlap, 0, self.stft.frame * sizeof(float))
+                for t in range(frames):
+                    unpack(&pairs[channel, t, 0], self.re, self.im, bins)
+                    stft_synthesise(&self.stft, 0, self.re, self.im, &samples[channel, t * hop])
+            pc_denormals_restore(mode)
+        return audio[:, delay:delay + length]
