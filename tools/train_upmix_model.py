@@ -1,0 +1,47 @@
+"""Train the bundled upmix model, and set its overall level for music.
+
+    python tools/train_upmix_model.py FILM_FOLDER MUSIC_FOLDER
+
+FILM_FOLDER holds the 5.1 excerpts, and MUSIC_FOLDER stereo music. A film's surrounds lie far lower
+than suits music, so one offset is added to every prediction.
+"""
+
+import argparse
+import dataclasses
+from pathlib import Path
+
+import numpy as np
+
+import plugincore as pc
+from plugincore.io.folders import audio_files
+
+TARGET = Path(__file__).parents[1] / "plugincore" / "effects" / "upmix_model.npz"
+MUSIC_SURROUNDS_DB = -9.0  # against the fronts
+CREDIT = (
+    "Trained on Big Buck Bunny, (c) 2008 Blender Foundation, www.bigbuckbunny.org; "
+    "music and sound by Jan Morgenstern; CC BY 3.0."
+)
+
+
+def surrounds_db(path: Path, model: pc.UpmixModel) -> float:
+    powers = np.square(pc.upmix(*pc.read(path), model=model), dtype=float).mean(axis=1)
+    return 10 * np.log10(powers[4:].sum() / powers[:2].sum())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("film", type=Path)
+    parser.add_argument("music", type=Path)
+    folders = parser.parse_args()
+    model = pc.train_upmix(folders.film, validation_share=0, credit=CREDIT)
+    levels = [surrounds_db(path, model) for path in audio_files(folders.music)]
+    offset = round(MUSIC_SURROUNDS_DB - float(np.mean(levels)), 1)
+    model = dataclasses.replace(
+        model, surround_means=model.surround_means + offset, limits=model.limits + offset
+    )
+    model.save(TARGET, overwrite=True)
+    print(f"wrote {model}, raised by {offset} dB")
+
+
+if __name__ == "__main__":
+    main()
