@@ -1,0 +1,24 @@
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+USUAL_VOICE: float
+"""The A-weighted level, in dBFS, assumed of a voice that has not been heard."""
+
+def voice_levels(powers: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The talker's level in dB before the first of these hops of speech, and after each."""
+
+def music_levels(
+    powers: NDArray[np.float32], overall_power: float
+) -> tuple[NDArray[np.float32], float]:
+    """The level in dB by which the music is set after each hop, and the most boost it may get."""
+
+def fade(
+    speech: NDArray[np.bool_],
+    voice_db: NDArray[np.float32],
+    music_db: NDArray[np.float32],
+    most_boost_db: float,
+    settings: Mapping[str, float],
+) -> NDArray[np.float32]:
+    """The music's gain at the end of each hop."""

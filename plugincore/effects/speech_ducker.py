@@ -1,0 +1,136 @@
+"""Music under a voice, turned down while the voice speaks."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from plugincore._audio import AnyAudio, Audio
+from plugincore._native.engines import speech_ducker
+from plugincore.effects import speech_model
+from plugincore.effects.background import held_in_memory, open_background
+from plugincore.effects.effect import Effect
+from plugincore.effects.levels import overall_power, weighted_powers
+from plugincore.effects.parameters import Number, Switch
+from plugincore.io.adapting import adapt
+from plugincore.io.atomic import AnyPath
+from plugincore.io.source import ArraySource
+
+FADE_OUT_MS = 2000.0
+_LATEST_END_MS = 1e9
+
+
+def duration_ms(name: str, value: object, longest: float) -> float:
+    """Check a duration that is fixed beforehand, and so is not a parameter."""
+    declaration = Number(0.0, 0.0, longest, "")
+    declaration.name = name
+    return declaration.encode(value)
+
+
+class SpeechDucker(Effect):
+    """Mix a background under a voice: well below it during speech, and higher in the pauses.
+
+    There is no threshold. A detector tells speech from noise, and the background is set by the
+    A-weighted levels of both signals (after Kang, Chun, Kim, Kim and Kim), so it does not matter
+    how loud either was recorded. The voice passes untouched.
+
+    `background` is a file, or an array with its `sample_rate`, of any rate, width and length.
+    Leave it out in a graph, and feed the input port ``background`` instead.
+
+    A stream does not know where it will stop. If you do, give that time as `end_ms`, and the
+    background fades out over the two seconds before it.
+
+    Mono or stereo in, the same out.
+
+    >>> episode = SpeechDucker("theme.flac", margin_db=15)(voice, 48000)
+    """
+
+    _algorithm = speech_ducker.ALGORITHM
+    _widths = {1: 1, 2: 2}
+
+    margin_db = Number(12.0, 0.0, 40.0, "How far the background stays under speech.")
+    rise_db = Number(9.0, 0.0, 40.0, "How much it comes up in a pause.")
+    attack_ms = Number(150.0, 20.0, 2020.0, "How long it takes to go down.")
+    release_ms = Number(800.0, 20.0, 10020.0, "How long it takes to come up.")
+    hold_ms = Number(600.0, 0.0, 10000.0, "How long it stays down after the last word.")
+    loop = Switch(True, "Whether a background that runs out starts again, with a crossfade.")
+
+    def __init__(
+        self,
+        background: AnyPath | AnyAudio | None = None,
+        sample_rate: float | None = None,
+        *,
+        margin_db: float = margin_db.default,
+        rise_db: float = rise_db.default,
+        attack_ms: float = attack_ms.default,
+        release_ms: float = release_ms.default,
+        hold_ms: float = hold_ms.default,
+        loop: bool = loop.default,
+        end_ms: float | None = None,
+    ) -> None:
+        self._given: dict[str, Any] = {}
+        end = math.inf
+        if end_ms is not None:
+            end = self._given["end_ms"] = duration_ms("end_ms", end_ms, _LATEST_END_MS)
+        if background is None:
+            if sample_rate is not None:
+                raise ValueError("sample_rate is the background's; give both or neither")
+            self._sidechain = "background"
+            self._check_loop(loop)
+            description, samples = [0.0] * 4, np.empty(0, np.float32)
+        else:
+            description, samples = self._bind(background, sample_rate)
+        header = [*description, end, FADE_OUT_MS]  # as in pyx/engines/speech_ducker.pyx
+        super().__init__(
+            data=np.concatenate(
+                [header, speech_model.weights(), samples.ravel()], dtype=np.float32
+            ),
+            margin_db=margin_db,
+            rise_db=rise_db,
+            attack_ms=attack_ms,
+            release_ms=release_ms,
+            hold_ms=hold_ms,
+            loop=loop,
+        )
+
+    def _bind(
+        self, background: AnyPath | AnyAudio, rate: float | None
+    ) -> tuple[list[float], Audio]:
+        source = open_background(background, rate)
+        audio = held_in_memory(source)
+        if isinstance(background, str | os.PathLike):
+            self._given["background"] = Path(background).absolute()
+        else:
+            self._given.update(background=audio.copy(), sample_rate=rate)
+        held = ArraySource(audio, source.rate)
+        powers = [overall_power(weighted_powers(adapt(held, channels=width))) for width in (1, 2)]
+        return [len(audio), source.rate, *powers], audio
+
+    def process(
+        self,
+        input_array: AnyAudio,
+        sample_rate: float,
+        buffer_size: int = 8192,
+        reset: bool = True,
+    ) -> Audio:
+        """Return the mix of this voice and the background. See `Effect.process`."""
+        if self._sidechain:
+            raise ValueError(
+                "this SpeechDucker has no background; give it one, as in "
+                "SpeechDucker('theme.flac'), or feed its port in a Graph"
+            )
+        return super().process(input_array, sample_rate, buffer_size, reset)
+
+    def _check_loop(self, loop: object) -> None:
+        if self._sidechain and not loop:
+            raise ValueError("loop has no effect on a background that comes from a port")
+
+    def _set(self, name: str, number: float) -> None:
+        if name == "loop":
+            self._check_loop(number)
+        super()._set(name, number)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {**self._given, **super()._arguments()}

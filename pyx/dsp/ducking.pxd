@@ -1,0 +1,48 @@
+# The adaptive gain, one step for every 20 ms: two slow level meters and a fader between them.
+#
+# Powers are A-weighted mean squares, and levels are the same in decibels of full scale.
+
+cdef struct VoiceLevel:
+    int hops  # of speech, counted until the averages have settled
+    float phrase_power
+    float level_db
+
+
+cdef struct MusicLevel:
+    bint known  # measured whole beforehand, so that a quiet start is not taken for a quiet piece
+    int hops
+    float momentary_power
+    float passage_power
+    float overall_power
+    float level_db
+    float most_boost_db
+
+
+cdef struct FaderSettings:
+    float margin_db
+    float rise_db
+    float attack_ms
+    float release_ms
+    float hold_ms
+
+
+cdef struct Fader:
+    bint started
+    float held_ms
+    float depth  # 0 in a pause, 1 under speech
+    float balance_db  # the gain under speech
+
+
+cdef void voice_reset(VoiceLevel* self) noexcept nogil
+
+# Takes a hop of speech. Pauses are left out.
+cdef void voice_hear(VoiceLevel* self, float power) noexcept nogil
+
+# `overall_power` is that of the whole piece, or negative when it is still to be heard.
+cdef void music_reset(MusicLevel* self, float overall_power) noexcept nogil
+cdef void music_hear(MusicLevel* self, float power) noexcept nogil
+
+# Returns the gain for the end of the next hop. `speech` says whether someone speaks `lead_ms`
+# later. A fader starts as zeros.
+cdef float fader_step(Fader* self, const FaderSettings* settings, bint speech, float lead_ms,
+                      float voice_db, float music_db, float most_boost_db) noexcept nogil

@@ -1,0 +1,127 @@
+"""How loud the voice is, how loud the music is, and so what gain the music gets."""
+
+from libc.math cimport log10f, powf
+
+from plugincore._native.core cimport pc_clamp, pc_max, pc_min
+
+import numpy as np
+
+cdef float HOP_MS = 20
+
+cdef float USUAL_VOICE_DB = -24  # assumed until the first word
+USUAL_VOICE = USUAL_VOICE_DB
+cdef float SILENT_VOICE = 1e-10
+cdef int PHRASE_HOPS = 30, TALKER_HOPS = 250
+# A phrase this far from the talker's level is probably another talker, and is followed sooner.
+cdef float SAME_TALKER_DB = 4, NEW_TALKER_HOPS = 40
+
+cdef float USUAL_MUSIC = 0.01  # assumed until the first note
+cdef int MOMENT_HOPS = 20, PASSAGE_HOPS = 400, PIECE_HOPS = 3000
+cdef float FADE_GATE = 0.1  # moments 10 dB under the piece move no average
+cdef float QUIET_PASSAGE = 0.5  # is raised by at most 3 dB
+cdef float LOUD_MOMENT = 4  # may eat at most 6 dB of the margin
+cdef float KNOWN_BOOST_DB = 30
+# Music that arrives live might be only hiss or a fade-in, so it earns its boost slowly.
+cdef float LIVE_GATE = 1e-6, LIVE_BOOST_DB = 15, FIRST_BOOST_DB = -10, BOOST_DB_PER_HOP = 0.2
+
+cdef float BALANCE_FALL = 0.25, BALANCE_RISE = 0.04
+
+
+cdef inline float decibels(float power) noexcept nogil:
+    return 10 * log10f(power)
+
+
+cdef void voice_reset(VoiceLevel* self) noexcept nogil:
+    self[0] = VoiceLevel(0, 0, USUAL_VOICE_DB)
+
+
+cdef void voice_hear(VoiceLevel* self, float power) noexcept nogil:
+    if power < SILENT_VOICE:
+        return
+    self.hops = min(self.hops + 1, TALKER_HOPS + PHRASE_HOPS)
+    self.phrase_power += (power - self.phrase_power) / min(self.hops, PHRASE_HOPS)
+    cdef float gap = decibels(self.phrase_power) - self.level_db
+    self.level_db += gap / max(self.hops - PHRASE_HOPS, 1)
+    if self.hops > PHRASE_HOPS + 1:
+        self.level_db += (gap - pc_clamp(gap, -SAME_TALKER_DB, SAME_TALKER_DB)) / NEW_TALKER_HOPS
+
+
+cdef void music_reset(MusicLevel* self, float overall_power) noexcept nogil:
+    cdef float power = overall_power if overall_power > 0 else USUAL_MUSIC
+    self.known = overall_power >= 0
+    self.hops = PIECE_HOPS if self.known else 0
+    self.momentary_power = 0
+    self.passage_power = self.overall_power = power
+    self.level_db = decibels(power)
+    self.most_boost_db = KNOWN_BOOST_DB if overall_power > 0 else FIRST_BOOST_DB
+
+
+cdef void music_hear(MusicLevel* self, float power) noexcept nogil:
+    cdef float gate = FADE_GATE * self.overall_power if self.hops else LIVE_GATE
+    self.momentary_power += (power - self.momentary_power) / MOMENT_HOPS
+    if (self.momentary_power if self.hops > MOMENT_HOPS else power) > gate:
+        self.hops = min(self.hops + 1, PIECE_HOPS)
+        self.passage_power += (power - self.passage_power) / min(self.hops, PASSAGE_HOPS)
+        if not self.known:
+            self.overall_power += (power - self.overall_power) / self.hops
+            self.most_boost_db = pc_min(self.most_boost_db + BOOST_DB_PER_HOP, LIVE_BOOST_DB)
+    power = pc_max(self.passage_power, QUIET_PASSAGE * self.overall_power)
+    self.level_db = decibels(pc_max(power, self.momentary_power / LOUD_MOMENT))
+
+
+cdef float fader_step(Fader* self, const FaderSettings* settings, bint speech, float lead_ms,
+                      float voice_db, float music_db, float most_boost_db) noexcept nogil:
+    cdef float wanted_db = pc_min(voice_db - settings.margin_db - music_db, most_boost_db)
+    if not self.started:
+        self[0] = Fader(True, 0, speech, wanted_db)
+    self.balance_db += (wanted_db - self.balance_db) * (
+        BALANCE_FALL if wanted_db < self.balance_db else BALANCE_RISE
+    )
+    self.held_ms = lead_ms + settings.hold_ms if speech else pc_max(self.held_ms - HOP_MS, 0)
+    self.depth += HOP_MS / (settings.attack_ms if speech or self.held_ms else -settings.release_ms)
+    self.depth = pc_clamp(self.depth, 0, 1)
+    cdef float eased = self.depth * self.depth * (3 - 2 * self.depth)
+    return powf(10, (self.balance_db + settings.rise_db * (1 - eased)) / 20)
+
+
+def voice_levels(const float[::1] powers):
+    cdef float[::1] levels = np.empty(powers.shape[0] + 1, np.float32)
+    cdef VoiceLevel voice
+    cdef Py_ssize_t t
+    voice_reset(&voice)
+    with nogil:
+        # A rehearsal on the first seconds, last hop first, leaves the meter right for the start.
+        for t in reversed(range(min(powers.shape[0], TALKER_HOPS))):
+            voice_hear(&voice, powers[t])
+        levels[0] = voice.level_db
+        for t in range(powers.shape[0]):
+            voice_hear(&voice, powers[t])
+            levels[t + 1] = voice.level_db
+    return np.asarray(levels)
+
+
+def music_levels(const float[::1] powers, float overall_power):
+    cdef float[::1] levels = np.empty(powers.shape[0], np.float32)
+    cdef MusicLevel music
+    cdef Py_ssize_t t
+    music_reset(&music, overall_power)
+    with nogil:
+        for t in range(powers.shape[0]):
+            music_hear(&music, powers[t])
+            levels[t] = music.level_db
+    return np.asarray(levels), music.most_boost_db
+
+
+def fade(speech, const float[::1] voice_db, const float[::1] music_db, float most_boost_db,
+         FaderSettings settings):
+    cdef const unsigned char[::1] speaking = np.ascontiguousarray(speech, np.uint8)
+    if not speaking.shape[0] == voice_db.shape[0] == music_db.shape[0]:
+        raise ValueError("the fader needs a decision and two levels for each hop")
+    cdef float[::1] gains = np.empty(speaking.shape[0], np.float32)
+    cdef Fader fader = Fader(False, 0, 0, 0)
+    cdef Py_ssize_t t
+    with nogil:
+        for t in range(speaking.shape[0]):
+            gains[t] = fader_step(&fader, &settings, speaking[t], 0, voice_db[t], music_db[t],
+                                  most_boost_db)
+    return np.asarray(gains)

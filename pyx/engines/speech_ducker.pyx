@@ -1,0 +1,190 @@
+"""Mixes a background under a voice, which it hears 300 ms early.
+
+Its data is a Header, the detector's weights, and then the bound background, if there is one.
+"""
+
+from libc.string cimport memset
+
+from plugincore._native.core cimport (
+    PC_MOST_CHANNELS,
+    export_algorithm,
+    pc_algorithm,
+    pc_clamp,
+    pc_control,
+    pc_control_named,
+    pc_hop,
+    pc_in,
+    pc_out,
+    pc_ring,
+    pc_ring_prepare,
+    pc_ring_push,
+    pc_ring_view,
+    pc_setup,
+    pc_table,
+)
+from plugincore._native.dsp.a_weighting cimport (
+    AWeighting,
+    a_weighting_measure,
+    a_weighting_prepare,
+)
+from plugincore._native.dsp.background cimport (
+    Background,
+    Recording,
+    background_play,
+    background_prepare,
+    change_width,
+)
+from plugincore._native.dsp.ducking cimport (
+    Fader,
+    FaderSettings,
+    MusicLevel,
+    VoiceLevel,
+    fader_step,
+    music_hear,
+    music_reset,
+    voice_hear,
+    voice_reset,
+)
+from plugincore._native.dsp.speech_detector cimport (
+    DETECTOR_LAG,
+    SpeechDetector,
+    Weights,
+    detector_decide,
+    detector_listen,
+    detector_prepare,
+)
+from plugincore._native.dsp.speech_features cimport speech_hop
+
+
+cdef enum:
+    LEAD_HOPS = 10  # between the detector's verdict on a hop and that hop's output
+    DELAY_HOPS = DETECTOR_LAG + LEAD_HOPS
+
+
+cdef struct Header:
+    float channels  # of the bound background; 0 for none
+    float sample_rate
+    float overall_power[2]  # played in mono and in stereo
+    float end_ms  # infinite for a stream with no known end
+    float fade_out_ms
+
+
+cdef struct SpeechDucker:
+    const Header* header
+    int channels
+    int sidechain_channels
+    double hop_ms
+    Background background
+    SpeechDetector detector
+    AWeighting weighting
+    VoiceLevel voice
+    MusicLevel music
+    Fader fader
+    float* music_rows[2]
+    pc_ring lines[4]  # the voice's channels, then the music's
+    pc_ring voice_powers
+    long long hops
+    float gain
+    const pc_control* margin
+    const pc_control* rise
+    const pc_control* attack
+    const pc_control* release
+    const pc_control* hold
+    const pc_control* loop
+
+
+cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
+    cdef SpeechDucker* self = <SpeechDucker*>state
+    cdef size_t preamble = (sizeof(Header) + sizeof(Weights)) // sizeof(float)
+    cdef int row, bound, hop = speech_hop(setup.sample_rate)
+    if setup.data_size < preamble or setup.channels > 2:
+        return
+    self.header = <const Header*>setup.data
+    bound = <int>self.header.channels
+    if bound > PC_MOST_CHANNELS or (bound and setup.sidechain_channels):
+        return
+    setup.hop, setup.delay = hop, DELAY_HOPS * hop
+    self.hop_ms = 1000 * hop / setup.sample_rate
+    self.channels, self.sidechain_channels = setup.channels, setup.sidechain_channels
+    if bound:
+        background_prepare(
+            &self.background, setup.arena,
+            Recording(setup.data + preamble, (setup.data_size - preamble) // bound, bound,
+                      self.header.sample_rate),
+            setup.sample_rate, self.channels, hop,
+        )
+    detector_prepare(&self.detector, setup.arena, setup.sample_rate,
+                     <const Weights*>(self.header + 1))
+    a_weighting_prepare(&self.weighting, setup.arena, setup.sample_rate, 2 * self.channels, hop)
+    for row in range(self.channels):
+        self.music_rows[row] = pc_table(setup.arena, hop)
+    for row in range(2 * self.channels):
+        pc_ring_prepare(&self.lines[row], setup.arena, setup.delay + hop)
+    pc_ring_prepare(&self.voice_powers, setup.arena, DETECTOR_LAG + 1)
+    self.margin = pc_control_named(setup, "margin_db")
+    self.rise = pc_control_named(setup, "rise_db")
+    self.attack = pc_control_named(setup, "attack_ms")
+    self.release = pc_control_named(setup, "release_ms")
+    self.hold = pc_control_named(setup, "hold_ms")
+    self.loop = pc_control_named(setup, "loop")
+
+
+cdef void reset(void* state) noexcept nogil:
+    cdef SpeechDucker* self = <SpeechDucker*>state
+    voice_reset(&self.voice)
+    music_reset(&self.music,
+                self.header.overall_power[self.channels - 1] if self.header.channels else -1)
+    memset(&self.fader, 0, sizeof(Fader))
+    self.hops, self.gain = 0, 0
+
+
+cdef inline float next_gain(SpeechDucker* self, const float* const* rows) noexcept nogil:
+    cdef FaderSettings settings = FaderSettings(
+        self.margin.value, self.rise.value, self.attack.value, self.release.value, self.hold.value
+    )
+    cdef float powers[4]
+    cdef float voice_power, gain, left
+    cdef bint speech = detector_decide(&self.detector,
+                                       detector_listen(&self.detector, rows, self.channels))
+    a_weighting_measure(&self.weighting, rows, powers)
+    voice_power = (powers[0] + powers[self.channels - 1]) / 2
+    pc_ring_push(&self.voice_powers, &voice_power, 1)
+    if speech:
+        voice_hear(&self.voice, pc_ring_view(&self.voice_powers)[0])
+    music_hear(&self.music, (powers[self.channels] + powers[2 * self.channels - 1]) / 2)
+    gain = fader_step(&self.fader, &settings, speech, LEAD_HOPS * self.hop_ms, self.voice.level_db,
+                      self.music.level_db, self.music.most_boost_db)
+    self.hops += 1
+    # The fade ends a hop early, since the programme may stop anywhere within its last.
+    left = self.header.end_ms - (self.hops + 1 - DELAY_HOPS) * self.hop_ms
+    left = pc_clamp(left / self.header.fade_out_ms, 0, 1)
+    return gain * left * left
+
+
+cdef inline void mix(pc_in voice, pc_in music, float gain, float step, pc_out out,
+                     int count) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        out[i] = voice[i] + (gain + step * i) * music[i]
+
+
+cdef void process(void* state, const pc_hop* hop) noexcept nogil:
+    cdef SpeechDucker* self = <SpeechDucker*>state
+    cdef const float* rows[4]
+    cdef int row, channels = self.channels
+    if self.header.channels:
+        background_play(&self.background, self.loop.value != 0, self.music_rows)
+    elif self.sidechain_channels:
+        change_width(hop.sidechain, self.sidechain_channels, self.music_rows, channels, hop.length)
+    for row in range(2 * channels):
+        rows[row] = hop.input[row] if row < channels else self.music_rows[row - channels]
+        pc_ring_push(&self.lines[row], rows[row], hop.length)
+    cdef float gain = next_gain(self, rows)
+    for row in range(channels):
+        mix(pc_ring_view(&self.lines[row]), pc_ring_view(&self.lines[channels + row]), self.gain,
+            (gain - self.gain) / hop.length, hop.output[row], hop.length)
+    self.gain = gain
+
+
+cdef pc_algorithm algorithm = pc_algorithm(sizeof(SpeechDucker), prepare, reset, process)
+ALGORITHM = export_algorithm(&algorithm)
