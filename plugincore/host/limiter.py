@@ -1,0 +1,94 @@
+"""A look-ahead limiter that holds the peaks between samples under a ceiling."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from plugincore._audio import Audio
+from plugincore.host.stream import MAIN, Stage, silence
+
+LOOKAHEAD_SECONDS = 0.005
+RELEASE_DB_PER_SECOND = 100.0
+
+_OVERSAMPLING = 8
+_REACH = 32
+"""The interpolator looks this many samples to either side."""
+_MARGIN_DB = 0.05
+"""Covers a crest that falls between two of the oversampled points, and meters' own ripple."""
+_FRAME = 32
+"""Samples are interpolated this many at a time, as one row of a matrix product."""
+
+
+def _interpolator() -> NDArray[np.float32]:
+    """Kaiser-windowed sincs, shaped (samples around a frame, fractions of a sample, frame)."""
+    samples = np.arange(1 - _REACH, _FRAME + _REACH).reshape(-1, 1, 1)
+    points = np.arange(_OVERSAMPLING)[:, np.newaxis] / _OVERSAMPLING + np.arange(_FRAME)
+    offsets = samples - points
+    window = np.i0(6 * np.sqrt(np.maximum(1 - (offsets / _REACH) ** 2, 0))) / np.i0(6)
+    return np.where(np.abs(offsets) < _REACH, np.sinc(offsets) * window, 0).astype(np.float32)
+
+
+_TAPS = _interpolator()
+_MOST_OVERSHOOT = float(np.abs(_TAPS).sum(axis=0).max())
+
+
+class TruePeakLimiter(Stage):
+    """One gain for all channels, so that the image stays put. Audio under the ceiling is untouched.
+
+    The reduction that a peak needs is held over the look-ahead and then averaged over it. That
+    reaches the full reduction, smoothly, just as the peak arrives.
+    """
+
+    def __init__(self, ceiling_db: float, sample_rate: float, channels: int) -> None:
+        self.outputs = {MAIN: channels}
+        self._ceiling = 10 ** ((ceiling_db - _MARGIN_DB) / 20)
+        self._release_db = RELEASE_DB_PER_SECOND / sample_rate
+        self._attack = round(LOOKAHEAD_SECONDS * sample_rate)
+        # The gain stands still over all the samples that a peak is interpolated from.
+        self._hold = self._attack + 2 * _REACH
+        self.latency = self._hold - 1
+        self._audio = silence(channels, self.latency)
+        self._needed_db = np.zeros(self._hold - 1)
+        self._held_db = np.zeros(self._attack)
+
+    def __call__(self, *blocks: Audio) -> Sequence[Audio]:
+        from scipy.ndimage import maximum_filter1d
+
+        samples = blocks[0].shape[1]
+        audio = np.concatenate([self._audio, blocks[0]], axis=1)
+        self._audio = audio[:, samples:]
+        peaks = _true_peaks(audio[:, -(samples + 2 * _REACH - 1) :], self._ceiling)
+        excess_db = 20 * np.log10(np.maximum(peaks / self._ceiling, 1, dtype=np.float64))
+
+        needed_db = np.concatenate([self._needed_db, excess_db])
+        self._needed_db = needed_db[samples:]
+        held_db = maximum_filter1d(needed_db, self._hold, origin=-(self._hold // 2))[:samples]
+        # held[n] = max(held[n], held[n - 1] - release), without a loop.
+        slope = self._release_db * np.arange(1, samples + 1)
+        held_db = np.maximum(np.maximum.accumulate(held_db + slope), self._held_db[-1]) - slope
+
+        held_db = np.concatenate([self._held_db, held_db])
+        self._held_db = held_db[samples:]
+        total_db = np.cumsum(held_db)
+        reduction_db = (total_db[self._attack :] - total_db[:samples]) / self._attack
+        return [audio[:, :samples] * np.exp(reduction_db * (-np.log(10) / 20)).astype(np.float32)]
+
+
+def _true_peaks(audio: Audio, ceiling: float) -> NDArray[np.float32]:
+    """The highest point of any channel in each sample period that the taps can reach.
+
+    Frames that are too quiet to pass `ceiling` are not looked into, and read zero.
+    """
+    samples = audio.shape[1] - (2 * _REACH - 1)
+    audio = np.concatenate([audio, silence(len(audio), -samples % _FRAME)], axis=1)
+    peaks = np.zeros((-(-samples // _FRAME), _FRAME), np.float32)
+    for frames in sliding_window_view(audio, len(_TAPS), axis=1)[:, ::_FRAME]:
+        loud = (np.abs(frames) > ceiling / _MOST_OVERSHOOT).any(axis=1)
+        points = np.abs(frames[loud] @ _TAPS.reshape(len(_TAPS), -1))
+        highest = peaks[loud]
+        for fraction in np.split(points, _OVERSAMPLING, axis=1):
+            np.maximum(highest, fraction, out=highest)
+        peaks[loud] = highest
+    return peaks.ravel()[:samples]

@@ -1,0 +1,196 @@
+"""The scheduler: stages joined by queues, which is also all there is to delay compensation.
+
+A stage's latency is cut from the start of its output, so sample *k* of every wire belongs to the
+same instant. A stage runs on as many samples as all of its inputs have; the early ones wait in
+their queues. Nobody has to know a latency beforehand, and it may vary from block to block.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from plugincore._audio import Audio
+
+MAIN = ""
+"""The name of a node's main output among its ports."""
+
+CHUNK = 16_384
+"""Long audio goes through in pieces of this many samples, which stay in the processor's cache."""
+
+LONGEST_LATENCY_SECONDS = 600
+
+Blocks = dict[str, Audio]
+
+
+class Stage:
+    """One running processor. It never writes to the blocks that it is given or has returned."""
+
+    outputs: dict[str, int]
+    """The width of each output, `MAIN` first."""
+    latency = 0
+    """Samples to cut from the start. A stage that withholds its latency itself declares none."""
+    grain = 1
+    """It is given multiples of this many samples..."""
+    least = 1
+    """...and never fewer than this."""
+
+    def __call__(self, *blocks: Audio) -> Sequence[Audio]:
+        """Turn one block per input into one block per output."""
+        raise NotImplementedError
+
+    def set(self, parameter: str, value: float) -> None:
+        """Change a parameter, for automation."""
+        raise NotImplementedError
+
+    def lag(self, parameter: str) -> int:
+        """How long after a sample goes in `parameter` acts on it, in samples."""
+        return 0
+
+    def close(self) -> None:
+        """Undo what `set` did to the user's objects."""
+
+
+class Queue:
+    """Audio that waits for its reader, first in, first out, copied only where blocks must join."""
+
+    def __init__(self, channels: int) -> None:
+        self.channels = channels
+        self.samples = 0
+        self._blocks: deque[Audio] = deque()
+
+    def put(self, block: Audio) -> None:
+        if block.shape[1]:
+            self._blocks.append(block)
+            self.samples += block.shape[1]
+
+    def take(self, samples: int) -> Audio:
+        self.samples -= samples
+        parts = []
+        while samples:
+            block = self._blocks.popleft()
+            if block.shape[1] > samples:
+                self._blocks.appendleft(block[:, samples:])
+                block = block[:, :samples]
+            parts.append(block)
+            samples -= block.shape[1]
+        return parts[0] if len(parts) == 1 else join(parts, self.channels)
+
+
+class Wire:
+    """A signal, handed to the queue of everyone who listens to it."""
+
+    def __init__(self, channels: int, skip: int = 0) -> None:
+        self.channels = channels
+        self._skip = skip
+        self._queues: list[Queue] = []
+
+    def listen(self) -> Queue:
+        self._queues.append(Queue(self.channels))
+        return self._queues[-1]
+
+    def send(self, block: Audio) -> None:
+        if self._skip:
+            block, self._skip = block[:, self._skip :], max(self._skip - block.shape[1], 0)
+        for queue in self._queues:
+            queue.put(block)
+
+
+class Stream:
+    """One pass of audio through a set of stages, from its first sample to its last."""
+
+    def __init__(self, sample_rate: float, widths: Mapping[str, int], tail: int = 0) -> None:
+        self.sample_rate = sample_rate
+        self.inputs = {name: Wire(channels) for name, channels in widths.items()}
+        self.outputs: dict[str, Queue] = {}
+        self.tail = tail
+        self.end: int | None = None
+        """The length of the outputs, once the inputs have ended."""
+        self.closed = False
+        self._steps: list[tuple[Stage, list[Queue], list[Wire]]] = []
+        self._received = dict.fromkeys(widths, 0)
+        self._delivered = 0
+
+    def add(self, stage: Stage, *sources: Wire) -> dict[str, Wire]:
+        """Run `stage` after those added so far, and return its outputs."""
+        wires = {port: Wire(channels, stage.latency) for port, channels in stage.outputs.items()}
+        self._steps.append((stage, [wire.listen() for wire in sources], list(wires.values())))
+        return wires
+
+    def push(self, blocks: Mapping[str, Audio]) -> Blocks:
+        """Feed the inputs, and return as much as is ready on every output."""
+        for name, block in blocks.items():
+            self.inputs[name].send(block)
+            self._received[name] += block.shape[1]
+        for stage, queues, wires in self._steps:
+            samples = min([queue.samples for queue in queues])
+            samples -= samples % stage.grain
+            if samples >= stage.least:
+                results = stage(*[queue.take(samples) for queue in queues])
+                for wire, result in zip(wires, results, strict=True):
+                    wire.send(result)
+        ready = min([queue.samples for queue in self.outputs.values()])
+        if self.end is not None:
+            ready = min(ready, self.end - self._delivered)
+        self._delivered += ready
+        return {name: queue.take(ready) for name, queue in self.outputs.items()}
+
+    def finish(self) -> Iterator[Blocks]:
+        """Feed silence until every output is as long as the longest input, plus the tail."""
+        self.end = max(self._received.values()) + self.tail
+        while self._delivered < self.end:
+            position = min(self._received.values())
+            self.check_patience(position - self.end)
+            target = position + min(max(self.end - self._delivered, 1024), CHUNK)
+            yield self.push(
+                {
+                    name: silence(wire.channels, max(target - self._received[name], 0))
+                    for name, wire in self.inputs.items()
+                }
+            )
+
+    def check_patience(self, silent_samples: int) -> None:
+        """Give up on a plugin that never answers."""
+        if silent_samples > LONGEST_LATENCY_SECONDS * self.sample_rate:
+            raise RuntimeError(
+                f"a plugin still withholds audio after {LONGEST_LATENCY_SECONDS} s of silence"
+            )
+
+    def run(self, source: Iterable[Mapping[str, Audio]]) -> Iterator[Blocks]:
+        """Push all of `source`, then finish."""
+        yield from map(self.push, source)
+        yield from self.finish()
+
+    def close(self) -> None:
+        self.closed = True
+        while self._steps:
+            self._steps.pop()[0].close()
+
+
+def silence(channels: int, samples: int) -> Audio:
+    return np.zeros((channels, samples), np.float32)
+
+
+def join(blocks: Sequence[Audio], channels: int) -> Audio:
+    """`blocks` end to end, in an array of their own."""
+    return np.concatenate(blocks, axis=1) if blocks else silence(channels, 0)
+
+
+def chunks(audio: Audio) -> Iterator[Audio]:
+    return (audio[:, start : start + CHUNK] for start in range(0, audio.shape[1], CHUNK))
+
+
+def in_step(sources: Mapping[str, Iterable[Audio]], widths: Mapping[str, int]) -> Iterator[Blocks]:
+    """Equally long blocks from every source. Those that end early go on as silence."""
+    iterators = {name: iter(source) for name, source in sources.items()}
+    queues = {name: Queue(widths[name]) for name in sources}
+    while True:
+        for name, queue in queues.items():
+            while queue.samples < CHUNK and (block := next(iterators[name], None)) is not None:
+                queue.put(block)
+        samples = min(max(queue.samples for queue in queues.values()), CHUNK)
+        if not samples:
+            return
+        for queue in queues.values():
+            queue.put(silence(queue.channels, max(samples - queue.samples, 0)))
+        yield {name: queue.take(samples) for name, queue in queues.items()}
