@@ -28,15 +28,15 @@ class Outputs:
 
     def check(self, path: AnyPath) -> None:
         """Raise if `path` may not be written."""
-        path = Path(path)
-        if not path.exists():
-            folder = next(parent for parent in path.absolute().parents if parent.exists())
+        target = Path(path).resolve()
+        if not target.exists():
+            folder = next(parent for parent in target.parents if parent.exists())
             if not folder.is_dir():
                 raise NotADirectoryError(f"cannot write {path}: {folder} is not a folder")
-        elif not path.is_file():
-            kind = "a folder" if path.is_dir() else "not a regular file"
+        elif not target.is_file():
+            kind = "a folder" if target.is_dir() else "not a regular file"
             raise FileExistsError(f"{path} is {kind}; name a file to write")
-        elif any(other.exists() and path.samefile(other) for other in self._inputs):
+        elif any(other.exists() and target.samefile(other) for other in self._inputs):
             raise FileExistsError(f"{path} is an input and is never overwritten; use another name")
         elif not self._overwrite:
             raise FileExistsError(
@@ -74,7 +74,7 @@ class Outputs:
             with temporary.open("rb+") as file:
                 os.fsync(file.fileno())
             self.check(path)  # it may have appeared meanwhile
-            if path.exists():
+            with suppress(OSError):  # there is no old file, or the disk has no permissions
                 shutil.copymode(path, temporary)
         try:
             self._rename()

@@ -11,6 +11,7 @@ import numpy as np
 from plugincore._audio import Audio
 from plugincore.io.atomic import AnyPath
 from plugincore.io.decoders.decoder import Damaged, Decoder, UnknownFormat
+from plugincore.io.decoders.mp3 import UnsizedMp3Decoder
 from plugincore.io.decoders.sndfile import SndfileDecoder, WavDecoder
 from plugincore.io.layouts import in_wav_order
 from plugincore.io.source import BLOCK_FRAMES, Cursor, Source, without_first
@@ -118,10 +119,11 @@ class AudioReader(Source):
     def _settle_length(self, frames: int, damaged: bool) -> None:
         self._frames = frames
         promised = self._decoder.promised_frames
-        if damaged or self._decoder.cut_short or frames < promised:
+        fell_short = frames < promised - self._decoder.slack_seconds * self.rate
+        if damaged or fell_short or self._decoder.cut_short:
             if not frames:
                 raise ValueError(f"{self.path} is cut short or damaged, and holds no audio")
-            whole = f" of {promised / self.rate:.2f} s" if frames < promised else ""
+            whole = f" of {promised / self.rate:.2f} s" if fell_short else ""
             warnings.warn(
                 f"{self.path} is cut short or damaged: read {frames / self.rate:.2f} s{whole}",
                 stacklevel=2,
@@ -145,13 +147,13 @@ def _open(path: Path) -> Decoder:
         raise ValueError(f"{path} is a pipe or a device; save the audio to a file first")
     if not path.stat().st_size:
         raise ValueError(f"{path} is an empty file")
-    for decoder in (WavDecoder, SndfileDecoder):
+    for decoder in (WavDecoder, UnsizedMp3Decoder, SndfileDecoder):
         with suppress(UnknownFormat):
             return decoder(path)
     if find_spec("av") is None:
         raise ValueError(
             f"{path} is not readable as WAV, FLAC, AIFF, CAF, Ogg or MP3; "
-            "for AAC, M4A and video, pip install 'plugincore[av]'"
+            "for AAC, M4A, video and others, pip install 'plugincore[av]'"
         )
     from plugincore.io.decoders.ffmpeg import FfmpegDecoder
 

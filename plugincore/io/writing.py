@@ -59,9 +59,9 @@ def write(
 
 
 def _widths(audio: AnyAudio) -> range:
-    """The channel counts under which the shorter axis of `audio` is taken for its channels."""
+    """Counts that make the shorter axis the channels, or the first if both have 8 or fewer."""
     shorter = min((size for size in np.shape(audio) if size), default=1)
-    return range(1, min(shorter, WAV.most_channels) + 1)
+    return range(1, min(max(shorter, 8), WAV.most_channels) + 1)
 
 
 class AudioWriter:

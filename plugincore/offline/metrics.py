@@ -20,6 +20,9 @@ LIMIT_DB = 100.0
 """Scores stop here, both ways: beyond it lies only rounding."""
 
 _FILTER_TAPS = 512
+# BSS Eval holds a spectrum for every pair of sources, so long audio goes in stretches: of this many
+# samples for up to 16 pairs, and fewer for more.
+_STRETCH_SAMPLES = 2**21
 _FRAME_SECONDS = 0.046
 _ACTIVE_DB = -40.0
 Matrix = NDArray[np.float64]
@@ -72,9 +75,9 @@ def evaluate_sources(
     """
     _check(references, estimates)
     frames = max(source.frames for source in references)
-    # BSS Eval holds a spectrum for every pair of sources, so long audio goes in stretches.
-    most_samples = min(2**21, 2**25 // (len(references) * len(estimates)))
-    stretches = max(math.ceil(frames * references[0].channels / most_samples), 1)
+    samples = min(_STRETCH_SAMPLES, 16 * _STRETCH_SAMPLES // (len(references) * len(estimates)))
+    stretch_frames = max(samples // references[0].channels - 3 * _FILTER_TAPS, 8 * _FILTER_TAPS)
+    stretches = max(math.ceil(frames / stretch_frames), 1)
     totals = _Totals(len(references), len(estimates))
     for index in range(stretches):
         progress(index / stretches)

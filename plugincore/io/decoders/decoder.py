@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from pathlib import Path
 
 from plugincore._audio import Audio
 from plugincore.io.layouts import Speakers
@@ -15,6 +16,13 @@ class Damaged(Exception):
     """Decoding cannot go on. What came before is good."""
 
 
+def changes_part_way(path: Path) -> ValueError:
+    """The error for files of different formats that were joined into one."""
+    return ValueError(
+        f"{path} changes its sample rate or channel count part way; convert it to one format"
+    )
+
+
 class Decoder(ABC):
     """One file's description. It keeps nothing open, and each `decode` starts afresh."""
 
@@ -26,7 +34,9 @@ class Decoder(ABC):
     frames: int | None = None
     """The length, if it is certain without decoding. Only then can `decode` start anywhere."""
     promised_frames: int = 0
-    """How many frames the file would have at least, were it whole."""
+    """How many frames the file would have, were it whole."""
+    slack_seconds: float = 0.0
+    """By how much a whole file may fall short of that promise."""
     cut_short: bool = False
     """Whether the file is seen to lack its end, even if it promises no length."""
 

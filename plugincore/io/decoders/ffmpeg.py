@@ -9,7 +9,7 @@ import av
 import numpy as np
 
 from plugincore._audio import Audio
-from plugincore.io.decoders.decoder import Damaged, Decoder, UnknownFormat
+from plugincore.io.decoders.decoder import Damaged, Decoder, UnknownFormat, changes_part_way
 from plugincore.io.layouts import WAV_ORDER
 
 _FFMPEG_NAMES = "FL FR FC LFE BL BR FLC FRC BC SL SR TC TFL TFC TFR TBL TBC TBR"
@@ -19,12 +19,14 @@ _CONTAINERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,loas,matroska,mov,mp3,mpc,mpc8,"
     "mpeg,mpegts,mxf,ogg,truehd,tta,w64,wav,wv"
 )
-# A container's duration counts the encoder's priming and padding, which the decoder drops.
-_DURATION_SLACK_SECONDS = 0.25
+_DEPTHS = {"u8": "16", "s16": "16", "s32": "24"}
 
 
 class FfmpegDecoder(Decoder):
     """The main audio stream of a file."""
+
+    # A container's duration counts the encoder's priming and padding, which the decoder drops.
+    slack_seconds = 0.25
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -40,32 +42,27 @@ class FfmpegDecoder(Decoder):
                     self.speakers = tuple(_SPEAKERS[name] for name in names)
                 codec = stream.codec_context.codec
                 if codec.lossless and not codec.lossy:
-                    self.depth = {"u8": "16", "s16": "16", "s32": "24"}.get(
-                        first.format.packed.name
-                    )
-                # Elsewhere the duration may be a guess from the bit rate.
-                if "mp4" in stream.container.format.name and stream.duration:
-                    seconds = stream.duration * stream.time_base - _DURATION_SLACK_SECONDS
-                    self.promised_frames = int(seconds * self.rate)
+                    self.depth = _DEPTHS.get(first.format.packed.name)
+                self.promised_frames = round(_stated_seconds(stream) * self.rate)
         except av.FFmpegError as error:
             raise UnknownFormat from error
 
     def decode(self, start: int) -> Iterator[Audio]:
+        ends_in_half_a_packet = False
         try:
             with self._stream() as stream:
-                for frame in stream.container.decode(stream):
-                    if (frame.sample_rate, len(frame.layout.channels)) != (
-                        self.rate,
-                        self.channels,
-                    ):
-                        raise ValueError(
-                            f"{self._path} changes from {self.channels} channels at {self.rate} Hz "
-                            f"to {len(frame.layout.channels)} at {frame.sample_rate} Hz part way; "
-                            "split it there, or convert it to one format"
-                        )
-                    yield _samples(frame, self.channels)
+                for packet in stream.container.demux(stream):
+                    if packet.size:
+                        ends_in_half_a_packet = packet.is_corrupt
+                    for frame in packet.decode():
+                        shape = frame.sample_rate, len(frame.layout.channels)
+                        if shape != (self.rate, self.channels):
+                            raise changes_part_way(self._path)
+                        yield _samples(frame, self.channels)
         except av.FFmpegError as error:
             raise Damaged from error
+        if ends_in_half_a_packet:
+            raise Damaged
 
     @contextmanager
     def _stream(self) -> Iterator[Any]:
@@ -75,6 +72,16 @@ class FfmpegDecoder(Decoder):
             if not container.streams.audio:
                 raise ValueError(f"{self._path} has no sound track")
             yield container.streams.best("audio") or container.streams.audio[0]
+
+
+def _stated_seconds(stream: Any) -> float:
+    """The duration where a container records it. Elsewhere FFmpeg guesses it from the bit rate."""
+    container = stream.container
+    if "mp4" in container.format.name and stream.duration:
+        return float(stream.duration * stream.time_base)
+    if "matroska" in container.format.name and len(container.streams) == 1 and container.duration:
+        return (container.duration - (container.start_time or 0)) / av.time_base
+    return 0.0
 
 
 def _samples(frame: Any, channels: int) -> Audio:

@@ -42,9 +42,12 @@ def _open(path: Path, **raw_format: Any) -> soundfile.SoundFile:
     return soundfile.SoundFile(descriptor, **raw_format)
 
 
-def _pieces(file: soundfile.SoundFile, frames: int) -> Iterator[Audio]:
+def read_pieces(file: soundfile.SoundFile, frames: int) -> Iterator[Audio]:
+    """Up to `frames` from an open file."""
+    # A read that meets damage in an MP3 gives nothing, so go by its frames to lose the least.
+    size = 1152 if file.format == "MP3" else _PIECE_FRAMES
     while frames > 0:
-        piece = np.empty((min(frames, _PIECE_FRAMES), file.channels), np.float32)
+        piece = np.empty((min(frames, size), file.channels), np.float32)
         count = _snd.sf_readf_float(file._file, _ffi.from_buffer("float[]", piece), len(piece))
         failed = _snd.sf_error(file._file)
         if count > 0:
@@ -75,7 +78,7 @@ class WavDecoder(Decoder):
             offset = _ffi.new("sf_count_t*", self._data.offset)
             _snd.sf_command(file._file, _SET_RAW_START_OFFSET, offset, _ffi.sizeof("sf_count_t"))
             file.seek(start)
-            yield from _pieces(file, self._data.frames - start)
+            yield from read_pieces(file, self._data.frames - start)
 
 
 class SndfileDecoder(Decoder):
@@ -97,7 +100,7 @@ class SndfileDecoder(Decoder):
                 if self.depth and _reaches_its_end(file):
                     self.frames = file.frames
             if file.format == "OGG":
-                self.cut_short = not _has_last_ogg_page(path)
+                self.cut_short = _ogg_is_cut_short(path)
             else:
                 self.cut_short = _logged_missing_audio(file.extra_info)
 
@@ -108,7 +111,7 @@ class SndfileDecoder(Decoder):
                     file.seek(start)
                 except soundfile.SoundFileError as error:
                     raise Damaged from error
-            yield from _pieces(file, file.frames - start)
+            yield from read_pieces(file, file.frames - start)
 
     def _find_speakers(self, file: soundfile.SoundFile) -> Speakers | None:
         with self._path.open("rb") as raw:
@@ -120,6 +123,8 @@ class SndfileDecoder(Decoder):
             return VORBIS_ORDER.get(self.channels)
         if tag := re.search(rb"(?i)WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x([0-9a-f]+)", start):
             return from_mask(int(tag[1], 16), self.channels)
+        if file.format == "AIFF" and start.find(b"CHAN") < start.find(b"COMM"):
+            return None  # libsndfile made its map before it knew the channel count
         codes = _ffi.new("int[]", self.channels)
         if not _snd.sf_command(file._file, _GET_CHANNEL_MAP, codes, _ffi.sizeof(codes)):
             return None
@@ -131,7 +136,7 @@ class SndfileDecoder(Decoder):
 def _reaches_its_end(file: soundfile.SoundFile) -> bool:
     try:
         file.seek(max(file.frames - 1, 0))
-        return bool(list(_pieces(file, 1)))
+        return bool(list(read_pieces(file, 1)))
     except (soundfile.SoundFileError, Damaged):
         return False
 
@@ -142,13 +147,16 @@ def _logged_missing_audio(log: str) -> bool:
     return any(int(present) < int(stated) < 0x7FFF_FFFF for stated, present in sizes)
 
 
-def _has_last_ogg_page(path: Path) -> bool:
-    """Whether the file ends in a whole page that is flagged as the end of its stream."""
+def _ogg_is_cut_short(path: Path) -> bool:
+    """Whether the file lacks a whole page that is flagged as the end of its stream."""
     with path.open("rb") as file:
+        serial_number = file.read(18)[14:]
         file.seek(max(path.stat().st_size - 2 * _LARGEST_OGG_PAGE, 0))
         tail = file.read()
-    for page in re.finditer(rb"(?s)OggS\x00[\x04-\x07].{20}(.)", tail):
-        body = page.end() + page[1][0]
-        if body + sum(tail[page.end() : body]) <= len(tail):
-            return True
-    return False
+    ended = False
+    for page in re.finditer(rb"(?s)OggS\x00([\x00-\x07]).{8}(.{4}).{8}(.)", tail):
+        if page[2] != serial_number:
+            raise UnknownFormat  # a chain of streams, of which libsndfile would read the first
+        body = page.end() + page[3][0]
+        ended = page[1][0] >= 4 and body + sum(tail[page.end() : body]) <= len(tail)
+    return not ended
