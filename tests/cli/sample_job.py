@@ -1,26 +1,11 @@
-"""A command that needs no effect, for testing the frame. It can be made to wait, or to die."""
+"""The sample command's work, where child processes can import it. It can wait, or die."""
 
 import os
 import time
-from functools import partial
 from pathlib import Path
 
-from plugincore.cli.batch import Batch, Job, batch_command
-from plugincore.cli.options import AdmOption
+from plugincore.cli.batch import Job
 from plugincore.cli.plotting import draw_spectrogram, new_figure
-
-
-@batch_command()
-def command(
-    batch: Batch,
-    gain: float = 0.5,
-    split: bool = False,
-    gate: Path | None = None,
-    adm: AdmOption = None,
-) -> None:
-    """Scale the audio, or split it into two stems."""
-    job = partial(process, gain=gain, split=split, gate=gate, adm=adm)
-    batch.run(job, stems="part_*" if split else False)
 
 
 def process(job: Job, *, gain: float, split: bool, gate: Path | None, adm: Path | None) -> None:
