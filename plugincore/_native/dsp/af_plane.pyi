@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+SPEED_OF_SOUND_M_PER_S: float
+
+class AfPlane:
+    """The azimuth-frequency plane of a linear array, for one thread at a time.
+
+    Spectra are ``(bins, microphones, frames)``, from 0 Hz up in steps of `spacing_hz`.
+    """
+
+    def __init__(self, positions_m: ArrayLike, bins: int, spacing_hz: float) -> None: ...
+    def magnitudes(self, spectra: NDArray[np.complex64]) -> NDArray[np.float32]:
+        """The whole plane, ``(bins, frames, 181)``, from -90 to +90 degrees."""
+    def peaks(self, spectra: NDArray[np.complex64]) -> tuple[NDArray[np.int8], NDArray[np.float32]]:
+        """The azimuth in degrees and the height of each maximum, both ``(bins, frames)``."""

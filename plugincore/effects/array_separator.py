@@ -1,0 +1,39 @@
+"""One direction of a microphone array, by its azimuth-frequency plane."""
+
+from collections.abc import Iterable
+
+from plugincore._native.engines import array_separator
+from plugincore.effects.array_effect import ArrayEffect
+from plugincore.effects.parameters import Number
+
+
+class ArraySeparator(ArrayEffect):
+    """Keep the sound that reaches a line of microphones from a window of directions.
+
+    Each partial is given the azimuth at which the microphones add up best (Chun and Kim, 2016).
+    Those inside the window train a multichannel Wiener filter, which does the separating, so there
+    is little of a mask's warble. It can be steered while it runs.
+
+    `mic_positions_m` holds each channel's place along the line, in metres. The result is mono.
+
+    >>> violin = ArraySeparator([-0.2, -0.05, 0.05, 0.2], azimuth_degrees=30)(take, 48000)
+    """
+
+    _algorithm = array_separator.ALGORITHM
+
+    width_degrees = Number(30.0, 2.0, 180.0, "The whole width of the window.")
+
+    def __init__(
+        self,
+        mic_positions_m: Iterable[float],
+        *,
+        azimuth_degrees: float = ArrayEffect.azimuth_degrees.default,
+        width_degrees: float = width_degrees.default,
+        adaptation_ms: float = ArrayEffect.adaptation_ms.default,
+    ) -> None:
+        super().__init__(
+            mic_positions_m,
+            azimuth_degrees=azimuth_degrees,
+            width_degrees=width_degrees,
+            adaptation_ms=adaptation_ms,
+        )

@@ -1,0 +1,40 @@
+"""The minimum-variance distortionless beam of a microphone array."""
+
+from collections.abc import Iterable
+
+from plugincore._native.engines import mvdr_beamformer
+from plugincore.effects.array_effect import ArrayEffect
+from plugincore.effects.parameters import Number
+
+
+class MVDRBeamformer(ArrayEffect):
+    """Pass a distant source in one direction unchanged, and turn nulls toward all others.
+
+    It suits dry rooms and steady noise. Where there is reverberation, `ArraySeparator` separates
+    better. It can be steered while it runs.
+
+    `mic_positions_m` holds each channel's place along the line, in metres. The result is mono.
+
+    >>> talker = MVDRBeamformer([-0.06, -0.02, 0.02, 0.06], azimuth_degrees=-20)(take, 48000)
+    """
+
+    _algorithm = mvdr_beamformer.ALGORITHM
+
+    loading_db = Number(
+        -10.0, -40.0, 10.0, "Lower gives deeper nulls; higher forgives errors of aim and echoes."
+    )
+
+    def __init__(
+        self,
+        mic_positions_m: Iterable[float],
+        *,
+        azimuth_degrees: float = ArrayEffect.azimuth_degrees.default,
+        loading_db: float = loading_db.default,
+        adaptation_ms: float = ArrayEffect.adaptation_ms.default,
+    ) -> None:
+        super().__init__(
+            mic_positions_m,
+            azimuth_degrees=azimuth_degrees,
+            loading_db=loading_db,
+            adaptation_ms=adaptation_ms,
+        )

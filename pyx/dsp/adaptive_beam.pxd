@@ -1,0 +1,42 @@
+# What the streaming array effects share: an STFT of every microphone, a running covariance R in
+# each bin, and the filter R^-1 b for a vector b of the effect's choosing.
+#
+# The settings' data are the reference microphone's index, then every position in metres.
+
+from plugincore._native.core cimport pc_control, pc_hop, pc_setup
+from plugincore._native.dsp.stft cimport Stft
+
+
+cdef struct Beam:
+    Stft stft
+    int microphones
+    int reference
+    const float* positions
+    double spacing_hz
+    double hop_ms
+    const pc_control* adaptation
+    int stride  # between microphones in the arrays below: the bins, and zeros up to a whole vector
+    float* re  # the frame x
+    float* im
+    float* weight  # of this frame in R: its power summed over microphones, until the effect sets it
+    float* target_re  # b
+    float* target_im
+    float* out_re  # b^H R^-1 x
+    float* out_im
+    float* response  # b^H R^-1 b
+    float* covariance
+    float* factor
+
+
+# Sets the hop and the delay, unless the data do not fit. Needs the parameter `adaptation_ms`.
+cdef void beam_prepare(Beam* self, pc_setup* setup) noexcept nogil
+
+# Fills `re`, `im` and `weight`.
+cdef void beam_analyse(Beam* self, const pc_hop* hop) noexcept nogil
+
+# The share of R that one hop leaves, at the present `adaptation_ms`.
+cdef float beam_memory(const Beam* self) noexcept nogil
+
+# R = memory R + weight x x^H. Then fills `out_re`, `out_im` and `response`, with `loading` times
+# the mean of R's diagonal added to that diagonal.
+cdef void beam_filter(Beam* self, float memory, float loading) noexcept nogil

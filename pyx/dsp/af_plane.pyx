@@ -1,0 +1,252 @@
+"""The azimuth-frequency plane, for streams and for arrays of spectra."""
+
+from libc.math cimport cos, fabs, sin
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy
+
+from plugincore._native.core cimport (
+    PC_MOST_CHANNELS,
+    PC_PI,
+    pc_abs,
+    pc_arena,
+    pc_arena_free,
+    pc_denormals_off,
+    pc_denormals_restore,
+    pc_in,
+    pc_out,
+    pc_sqrt,
+    pc_table,
+)
+
+import numpy as np
+
+
+cdef extern from "vector.h" nogil:
+    int32_t pc_to_bits(float value)
+    float pc_from_bits(int32_t bits)
+
+
+cdef enum:
+    ANGLES = 96  # 0 to 90 degrees, and 90 again up to a whole number of vectors
+    TERMS = 4  # in a group: as many as fit the registers
+    GROUP_SIZE = 2 * TERMS * ANGLES  # a row of cosines and a row of sines for each term
+    SEED_EVERY = 32
+
+cdef double SAME_PLACE_M = 1e-6
+
+SPEED_OF_SOUND_M_PER_S = float(SPEED_OF_SOUND)
+
+
+cdef int pair_up(Scanner* self, const float* positions, double* distances) noexcept nogil:
+    """Sort the microphones into terms, note each term's distance from the middle, and count."""
+    cdef double lowest = positions[0], highest = positions[0], offset
+    cdef int m, term, terms = 0
+    cdef int* side
+    for m in range(self.microphones):
+        lowest, highest = min(lowest, positions[m]), max(highest, positions[m])
+    for term in range(PC_MOST_CHANNELS):
+        self.upper[term] = self.lower[term] = -1
+        distances[term] = 0
+    for m in range(self.microphones):
+        offset = positions[m] - (lowest + highest) / 2
+        side = &self.upper[0] if offset >= 0 else &self.lower[0]
+        term = 0
+        while term < terms and (
+            side[term] >= 0 or fabs(distances[term] - fabs(offset)) > SAME_PLACE_M
+        ):
+            term += 1
+        side[term], distances[term] = m, fabs(offset)
+        terms = max(terms, term + 1)
+    return terms
+
+
+cdef void steer(float* steering, const double* distances, int terms, double hz) noexcept nogil:
+    cdef double radians_per_metre
+    cdef int term, angle
+    for angle in range(ANGLES):
+        radians_per_metre = 2 * PC_PI * hz * sin(min(angle, 90) * PC_PI / 180) / <int>SPEED_OF_SOUND
+        for term in range(terms):
+            steering[2 * term * ANGLES + angle] = cos(radians_per_metre * distances[term])
+            steering[(2 * term + 1) * ANGLES + angle] = sin(radians_per_metre * distances[term])
+
+
+cdef void scanner_prepare(Scanner* self, pc_arena* arena, const float* positions, int microphones,
+                          int bins, double spacing_hz) noexcept nogil:
+    cdef double distances[PC_MOST_CHANNELS]
+    cdef int seeds = bins // SEED_EVERY + 1, seed, terms, size
+    self.microphones = microphones
+    terms = pair_up(self, positions, distances)
+    self.groups = (terms + TERMS - 1) // TERMS
+    size = self.groups * GROUP_SIZE
+    self.seeds = pc_table(arena, <size_t>seeds * size)
+    self.turn = pc_table(arena, size)
+    self.steering = pc_table(arena, size)
+    self.sums = pc_table(arena, 4 * ANGLES)
+    self.powers = pc_table(arena, ANGLES)
+    if arena.failed:
+        return
+    steer(self.turn, distances, terms, spacing_hz)
+    for seed in range(seeds):
+        steer(self.seeds + seed * size, distances, terms, seed * SEED_EVERY * spacing_hz)
+
+
+cdef inline void rotate(pc_out steering, pc_in turn) noexcept nogil:
+    cdef float cosine, sine
+    cdef int i
+    for i in range(ANGLES):
+        cosine, sine = steering[i], steering[ANGLES + i]
+        steering[i] = cosine * turn[i] - sine * turn[ANGLES + i]
+        steering[ANGLES + i] = sine * turn[i] + cosine * turn[ANGLES + i]
+
+
+cdef void scanner_tune(Scanner* self, int k) noexcept nogil:
+    cdef int size = self.groups * GROUP_SIZE, term
+    if k % SEED_EVERY == 0:
+        memcpy(self.steering, self.seeds + k // SEED_EVERY * size, size * sizeof(float))
+        return
+    for term in range(self.groups * TERMS):
+        rotate(self.steering + 2 * term * ANGLES, self.turn + 2 * term * ANGLES)
+
+
+cdef inline void fold(const Scanner* self, int group, const float* re, const float* im,
+                      Py_ssize_t stride, pc_out parts) noexcept nogil:
+    """Each term's sum and difference, real and imaginary."""
+    cdef float upper_re, upper_im, lower_re, lower_im
+    cdef int term, upper, lower
+    for term in range(TERMS):
+        upper, lower = self.upper[group * TERMS + term], self.lower[group * TERMS + term]
+        upper_re = upper_im = lower_re = lower_im = 0
+        if upper >= 0:
+            upper_re, upper_im = re[upper * stride], im[upper * stride]
+        if lower >= 0:
+            lower_re, lower_im = re[lower * stride], im[lower * stride]
+        parts[4 * term] = upper_re + lower_re
+        parts[4 * term + 1] = upper_im + lower_im
+        parts[4 * term + 2] = upper_re - lower_re
+        parts[4 * term + 3] = upper_im - lower_im
+
+
+cdef inline float weigh(const float* parts, const float* row) noexcept nogil:
+    return (parts[0] * row[0] + parts[4] * row[2 * ANGLES]
+            + parts[8] * row[4 * ANGLES] + parts[12] * row[6 * ANGLES])
+
+
+cdef inline void add_group(pc_in parts, pc_in steering, pc_out sums, bint first) noexcept nogil:
+    """The beam is even - j odd at +a, and even + j odd at -a. `sums` holds both, in four rows."""
+    cdef int i, part
+    for part in range(4):
+        for i in range(ANGLES):
+            sums[part * ANGLES + i] = (weigh(parts + part, steering + part // 2 * ANGLES + i)
+                                       + (<float>0 if first else sums[part * ANGLES + i]))
+
+
+cdef inline int32_t last_group(pc_in parts, pc_in steering, pc_in sums, bint first,
+                               pc_out powers) noexcept nogil:
+    """Write the greater power of +a and -a, with that side's sign. Return the greatest's bits."""
+    cdef float even_re, even_im, odd_re, odd_im, lean, power
+    cdef int32_t greatest = 0
+    cdef int i
+    for i in range(ANGLES):
+        even_re = weigh(parts, steering + i)
+        even_im = weigh(parts + 1, steering + i)
+        odd_re = weigh(parts + 2, steering + ANGLES + i)
+        odd_im = weigh(parts + 3, steering + ANGLES + i)
+        if not first:
+            even_re += sums[i]
+            even_im += sums[ANGLES + i]
+            odd_re += sums[2 * ANGLES + i]
+            odd_im += sums[3 * ANGLES + i]
+        lean = even_re * odd_im - even_im * odd_re
+        power = (even_re * even_re + even_im * even_im + odd_re * odd_re + odd_im * odd_im
+                 + <float>2 * pc_abs(lean))
+        powers[i] = -power if lean < 0 else power
+        # Positive floats order as their bits do, and only an integer maximum vectorises.
+        greatest = max(greatest, pc_to_bits(power))
+    return greatest
+
+
+cdef int scanner_peak(Scanner* self, const float* re, const float* im, Py_ssize_t stride,
+                      float* magnitude) noexcept nogil:
+    cdef float parts[4 * TERMS]
+    cdef int last = self.groups - 1, group, i, angle = ANGLES - 1
+    cdef int32_t greatest
+    for group in range(last):
+        fold(self, group, re, im, stride, parts)
+        add_group(parts, self.steering + group * GROUP_SIZE, self.sums, group == 0)
+    fold(self, last, re, im, stride, parts)
+    greatest = last_group(parts, self.steering + last * GROUP_SIZE, self.sums, last == 0,
+                          self.powers)
+    for i in range(ANGLES):
+        angle = min(angle, i | (0 if pc_to_bits(pc_abs(self.powers[i])) == greatest else 128))
+    magnitude[0] = pc_sqrt(pc_from_bits(greatest)) / self.microphones
+    return -min(angle, 90) if self.powers[angle] < 0 else min(angle, 90)
+
+
+cdef inline void unfold(pc_in sums, float scale, pc_out row) noexcept nogil:
+    cdef float re, im
+    cdef int i, side
+    for side in range(-1, 2, 2):
+        for i in range(91):
+            re = sums[i] + side * sums[3 * ANGLES + i]
+            im = sums[ANGLES + i] - side * sums[2 * ANGLES + i]
+            row[90 + side * i] = scale * pc_sqrt(re * re + im * im)
+
+
+cdef class AfPlane:
+    cdef pc_arena arena
+    cdef Scanner scanner
+    cdef int bins
+
+    def __cinit__(self, positions_m, int bins, double spacing_hz):
+        cdef const float[::1] positions = np.ascontiguousarray(positions_m, np.float32)
+        if not 2 <= positions.shape[0] <= PC_MOST_CHANNELS or bins < 1:
+            raise ValueError(f"an AF plane needs bins, and 2 to {PC_MOST_CHANNELS} microphones")
+        self.bins = bins
+        scanner_prepare(&self.scanner, &self.arena, &positions[0], positions.shape[0], bins,
+                        spacing_hz)
+        if self.arena.failed:
+            raise MemoryError("not enough memory for an AF plane")
+
+    def __dealloc__(self):
+        pc_arena_free(&self.arena)
+
+    cdef const float[:, :, ::1] pairs(self, spectra):
+        if spectra.shape[:2] != (self.bins, self.scanner.microphones):
+            raise ValueError(f"spectra shaped {spectra.shape} do not fit this AF plane")
+        return np.ascontiguousarray(spectra, np.complex64).view(np.float32)
+
+    def peaks(self, spectra):
+        cdef const float[:, :, ::1] x = self.pairs(spectra)
+        cdef Py_ssize_t stride = x.shape[2], frames = stride // 2, k, t
+        found = np.empty((self.bins, frames), np.int8), np.empty((self.bins, frames), np.float32)
+        cdef signed char[:, ::1] azimuths = found[0]
+        cdef float[:, ::1] magnitudes = found[1]
+        with nogil:
+            mode = pc_denormals_off()
+            for k in range(self.bins):
+                scanner_tune(&self.scanner, k)
+                for t in range(frames):
+                    azimuths[k, t] = scanner_peak(&self.scanner, &x[k, 0, 2 * t],
+                                                  &x[k, 0, 2 * t + 1], stride, &magnitudes[k, t])
+            pc_denormals_restore(mode)
+        return found
+
+    def magnitudes(self, spectra):
+        cdef const float[:, :, ::1] x = self.pairs(spectra)
+        cdef Py_ssize_t stride = x.shape[2], frames = stride // 2, k, t, group
+        cdef Scanner* scanner = &self.scanner
+        cdef float parts[4 * TERMS]
+        result = np.empty((self.bins, frames, 181), np.float32)
+        cdef float[:, :, ::1] plane = result
+        with nogil:
+            mode = pc_denormals_off()
+            for k in range(self.bins):
+                scanner_tune(scanner, k)
+                for t in range(frames):
+                    for group in range(scanner.groups):
+                        fold(scanner, group, &x[k, 0, 2 * t], &x[k, 0, 2 * t + 1], stride, parts)
+                        add_group(parts, scanner.steering + group * GROUP_SIZE, scanner.sums,
+                                  group == 0)
+                    unfold(scanner.sums, <float>1 / scanner.microphones, &plane[k, t, 0])
+            pc_denormals_restore(mode)
+        return result
