@@ -1,0 +1,26 @@
+"""A song without its voice."""
+
+from plugincore.effects.parameters import OFF, Gain
+from plugincore.effects.vocal_separator import VocalSeparator
+
+
+class VocalRemover(VocalSeparator):
+    """Take the vocals out of a song as it plays: `VocalSeparator` with the opposite defaults.
+
+    Unlike subtracting one channel from the other, this keeps the bass, the kick drum and the
+    stereo image, and works on mono.
+
+    >>> karaoke = VocalRemover()(song, 44100)
+    >>> with_a_guide = VocalRemover(vocals_db=-12)(song, 44100)
+    """
+
+    vocals_db = Gain(OFF, "The gain of the vocals.")
+    accompaniment_db = Gain(0.0, "The gain of everything else.")
+
+    def __init__(
+        self,
+        *,
+        vocals_db: float = vocals_db.default,
+        accompaniment_db: float = accompaniment_db.default,
+    ) -> None:
+        super().__init__(vocals_db=vocals_db, accompaniment_db=accompaniment_db)
