@@ -25,7 +25,9 @@ def combs():
     bins, fundamental = band_edges()[:FINE_BANDS], pitch_bins()[:, None]
     harmonic = np.maximum(np.round(bins / fundamental), 1)
     peaks = np.exp(-0.5 * ((bins - harmonic * fundamental) / (1 + 0.004 * bins)) ** 2)
-    both = np.pad(np.stack([peaks, peaks / harmonic], -1), ((0, 0), (0, BANDS - FINE_BANDS), (0, 0)))
+    both = np.pad(
+        np.stack([peaks, peaks / harmonic], -1), ((0, 0), (0, BANDS - FINE_BANDS), (0, 0))
+    )
     return torch.tensor(both, dtype=torch.float32).flatten(1)
 
 
@@ -94,12 +96,16 @@ class Network(nn.Module):
         context = [best[..., 0].transpose(1, 2), encoded.view(by_region).mean(3).flatten(2)]
         advice = self.advise(self.recurrence(self.listen(torch.cat(context, -1)).relu())[0])
 
-        scores = self.score(self.follow[2].refine(candidates + advice[:, :, None, :CHANNELS]).relu())
+        scores = self.score(
+            self.follow[2].refine(candidates + advice[:, :, None, :CHANNELS]).relu()
+        )
         pitch = torch.cat([scores[..., 0], advice[..., -1:]], -1).log_softmax(-1)
         voices = torch.stack([3 * pitch[..., :-1].exp(), 0.5 * scores[..., 1].sigmoid()], 2)
 
         drawn = (voices @ self.combs).view(batch, frames, 2, BANDS, 2).transpose(2, 3).flatten(3)
-        merged = self.merge(drawn) + functional.pad(encoded, (0, 0, 0, 0, PITCH_DELAY, -PITCH_DELAY))
+        merged = self.merge(drawn) + functional.pad(
+            encoded, (0, 0, 0, 0, PITCH_DELAY, -PITCH_DELAY)
+        )
         merged = merged.view(by_region) + advice[..., CHANNELS:CONTEXT].view(by_region)
         decoded = self.decode(merged.view(encoded.shape).relu()).relu()
         return self.decide(self.widen.refine(decoded)), pitch

@@ -95,7 +95,11 @@ def perform(rng, notes, ages, gate, freedom):
     larynx = signal.bilinear([speed**2], [1, 2 * damping * speed, speed**2], STEPS_PER_SECOND)
     sung = signal.lfilter(*larynx, notes - notes[0]) + notes[0]
     cycles = np.cumsum(rng.uniform(4.5, 6.8) + 0.5 * wander(rng, STEPS, 60)) / STEPS_PER_SECOND
-    depth = log_uniform(rng, 0.02, 0.8) * min(1, 2 * freedom) * np.abs(1 + 0.5 * wander(rng, STEPS, 100))
+    depth = (
+        log_uniform(rng, 0.02, 0.8)
+        * min(1, 2 * freedom)
+        * np.abs(1 + 0.5 * wander(rng, STEPS, 100))
+    )
     onset = ndimage.gaussian_filter1d(np.clip(ages / rng.uniform(30, 120) - 0.3, 0, 1), 6)
     drift = 0.17 * wander(rng, STEPS, 70) + 0.1 * wander(rng, STEPS, 16)
     jitter = log_uniform(rng, 0.012, 0.1) * wander(rng, STEPS, 3)

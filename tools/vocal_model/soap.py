@@ -25,7 +25,9 @@ class Soap:
         for axis, outer in enumerate((gradient @ gradient.T, gradient.T @ gradient)):
             self.covariances[axis] = MEMORY * self.covariances[axis] + outer
         if not self.bases:
-            self.bases = [torch.linalg.eigh(c.double())[1].flip(1).float() for c in self.covariances]
+            self.bases = [
+                torch.linalg.eigh(c.double())[1].flip(1).float() for c in self.covariances
+            ]
         left, right = self.bases
         update = left @ self.scaled(left.T @ mean @ right, left.T @ gradient @ right) @ right.T
         self.parameter -= rate * (update + DECAY * self.parameter)
