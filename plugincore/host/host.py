@@ -5,16 +5,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Literal, overload
 
-import numpy as np
-
 from plugincore._audio import AnyAudio, Audio, check_rate
 from plugincore.host import diagram, loudness, rendering
 from plugincore.host.limits import LONGEST_TAIL_SECONDS, MOST_CHANNELS, check_count, check_number
 from plugincore.host.live import Live
 from plugincore.host.plan import Node, Planned
 from plugincore.host.session import Session, by_name, refuse_loudness, widths_of
-from plugincore.host.stream import Blocks, Stream, chunks, in_step, join
-from plugincore.host.wiring import open_stream, survey
+from plugincore.host.stream import Blocks, Stream, join
+from plugincore.host.wiring import Mode, open_stream, survey
 from plugincore.io.atomic import AnyPath, Outputs
 from plugincore.io.reading import AudioReader
 from plugincore.io.source import ArraySource
@@ -75,21 +73,9 @@ class Host(Planned):
     ) -> Audio | Blocks:
         plan = self._plan()
         survey(plan)
-        widths = widths_of(plan, audio)
-        with self._one_run(rate, widths) as stream:
+        with self._one_run(rate, widths_of(plan, audio)) as stream:
             session = Session(stream)
-            inputs = session.accept(audio, keep=False)
-            length = max(block.shape[1] for block in inputs.values()) + stream.tail
-            source = in_step({name: chunks(block) for name, block in inputs.items()}, widths)
-            results = {
-                name: np.empty((queue.channels, length), np.float32)
-                for name, queue in stream.outputs.items()
-            }
-            position = 0
-            for blocks in stream.run(source):
-                for name, block in blocks.items():
-                    results[name][:, position : position + block.shape[1]] = block
-                position += block.shape[1]
+            results = stream.run_whole(session.accept(audio, keep=False))
         for name, output in plan.outputs.items():
             if output.loudness_lufs is not None:
                 mastered = loudness.normalize(name, ArraySource(results[name], rate), output)
@@ -104,7 +90,7 @@ class Host(Planned):
         if session is None or session.stream.closed:
             refuse_loudness(plan)
             self._stop()
-            session = Session(open_stream(plan, rate, widths_of(plan, audio)))
+            session = Session(open_stream(plan, rate, widths_of(plan, audio), Mode.BLOCKS))
             with session.closing_on_error():
                 blocks = session.accept(audio, keep=True)
             self._session, self._structure = session, structure
@@ -220,7 +206,7 @@ class Host(Planned):
     @contextmanager
     def _one_run(self, sample_rate: float, widths: Mapping[str, int]) -> Iterator[Stream]:
         self._stop()
-        stream = open_stream(self._plan(), sample_rate, widths)
+        stream = open_stream(self._plan(), sample_rate, widths, Mode.WHOLE)
         try:
             yield stream
         finally:

@@ -9,7 +9,7 @@ from plugincore.host.limits import LARGEST_BLOCK, check_count
 from plugincore.host.plan import Plan
 from plugincore.host.session import Session, refuse_loudness
 from plugincore.host.stream import Queue, Stream, silence
-from plugincore.host.wiring import open_stream
+from plugincore.host.wiring import Mode, open_stream
 
 
 class Live:
@@ -39,7 +39,7 @@ class Live:
         self._plan = plan
         self._widths = widths
         self._lock = lock
-        rehearsal = open_stream(plan, sample_rate, widths, live=True, rehearsal=True)
+        rehearsal = open_stream(plan, sample_rate, widths, Mode.REHEARSAL)
         try:
             self.latency_samples = _measure_latency(rehearsal, self.block_size)
         finally:
@@ -47,7 +47,7 @@ class Live:
         self._start()
 
     def _start(self) -> None:
-        stream = open_stream(self._plan, self.sample_rate, self._widths, live=True)
+        stream = open_stream(self._plan, self.sample_rate, self._widths, Mode.LIVE)
         self._session = Session(stream)
         self._ready = {name: Queue(queue.channels) for name, queue in stream.outputs.items()}
         for queue in self._ready.values():

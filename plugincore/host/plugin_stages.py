@@ -68,6 +68,8 @@ class Attributes:
 class PluginStage(Stage):
     """A Pedalboard plugin, shielded from the block sizes that would upset it."""
 
+    takes_any_length = True
+
     def __init__(
         self,
         plugin: pedalboard.Plugin,
@@ -114,6 +116,13 @@ class PluginStage(Stage):
         (block,) = blocks
         self._buffer_size = self._buffer_size or min(block.shape[1], _BUFFER_SIZE)
         return [self._board.process(block, self._sample_rate, self._buffer_size, False)]
+
+    def absorb(self, follower: Stage) -> bool:
+        # One board copies the audio once, not once for each plugin.
+        if not (isinstance(follower, PluginStage) and self._buffer_size and follower._buffer_size):
+            return False
+        self._board.append(follower._board[0])
+        return True
 
     def set(self, parameter: str, value: float) -> None:
         self._attributes.set(parameter, value)

@@ -10,7 +10,7 @@ from plugincore._audio import check_rate
 from plugincore.host import catalog, loudness
 from plugincore.host.plan import Input, Plan
 from plugincore.host.stream import CHUNK, in_step
-from plugincore.host.wiring import open_stream, survey
+from plugincore.host.wiring import Mode, open_stream, survey
 from plugincore.io.adapting import adapt
 from plugincore.io.atomic import AnyPath, Outputs
 from plugincore.io.source import Source
@@ -32,7 +32,7 @@ def render(
     sources = {name: _fitted(source, rate, plan.inputs[name]) for name, source in sources.items()}
     widths = {name: source.channels for name, source in sources.items()}
     with ExitStack() as stack:
-        stream = stack.enter_context(closing(open_stream(plan, rate, widths)))
+        stream = stack.enter_context(closing(open_stream(plan, rate, widths, Mode.WHOLE)))
         writers = {}
         for name, path in targets.items():
             channels = stream.outputs[name].channels

@@ -15,7 +15,7 @@ from plugincore._audio import Audio
 MAIN = ""
 """The name of a node's main output among its ports."""
 
-CHUNK = 16_384
+CHUNK = 65_536
 """Long audio goes through in pieces of this many samples, which stay in the processor's cache."""
 
 LONGEST_LATENCY_SECONDS = 600
@@ -34,10 +34,16 @@ class Stage:
     """It is given multiples of this many samples..."""
     least = 1
     """...and never fewer than this."""
+    takes_any_length = False
+    """It needs no chunks, and returns a new array that a user may keep."""
 
     def __call__(self, *blocks: Audio) -> Sequence[Audio]:
         """Turn one block per input into one block per output."""
         raise NotImplementedError
+
+    def absorb(self, follower: "Stage") -> bool:
+        """Take over the work of the stage that alone listens to this one, if that is faster."""
+        return False
 
     def set(self, parameter: str, value: float) -> None:
         """Change a parameter, for automation."""
@@ -83,16 +89,16 @@ class Wire:
     def __init__(self, channels: int, skip: int = 0) -> None:
         self.channels = channels
         self._skip = skip
-        self._queues: list[Queue] = []
+        self.queues: list[Queue] = []
 
     def listen(self) -> Queue:
-        self._queues.append(Queue(self.channels))
-        return self._queues[-1]
+        self.queues.append(Queue(self.channels))
+        return self.queues[-1]
 
     def send(self, block: Audio) -> None:
         if self._skip:
             block, self._skip = block[:, self._skip :], max(self._skip - block.shape[1], 0)
-        for queue in self._queues:
+        for queue in self.queues:
             queue.put(block)
 
 
@@ -116,6 +122,20 @@ class Stream:
         wires = {port: Wire(channels, stage.latency) for port, channels in stage.outputs.items()}
         self._steps.append((stage, [wire.listen() for wire in sources], list(wires.values())))
         return wires
+
+    def fuse(self) -> None:
+        """Let stages absorb their followers, once all is wired."""
+        fed_by: dict[Queue, tuple[Stage, list[Wire]]] = {}
+        steps, self._steps = self._steps, []
+        for stage, queues, wires in steps:
+            leader = fed_by.get(queues[0])
+            if leader and leader[0].absorb(stage):
+                leader[1][:] = wires
+            else:
+                self._steps.append((stage, queues, wires))
+                leader = stage, wires
+            if len(wires[0].queues) == 1:
+                fed_by[wires[0].queues[0]] = leader
 
     def push(self, blocks: Mapping[str, Audio]) -> Blocks:
         """Feed the inputs, and return as much as is ready on every output."""
@@ -161,6 +181,26 @@ class Stream:
         yield from map(self.push, source)
         yield from self.finish()
 
+    def run_whole(self, inputs: Blocks) -> Blocks:
+        """Whole signals in, whole signals out, in arrays of their own."""
+        if self._is_one_call():
+            ((name, queue),) = self.outputs.items()
+            pieces = [blocks[name] for blocks in self.run([inputs]) if blocks[name].size]
+            return {name: pieces[0] if len(pieces) == 1 else join(pieces, queue.channels)}
+        length = max(audio.shape[1] for audio in inputs.values()) + self.tail
+        results = {name: silence(queue.channels, length) for name, queue in self.outputs.items()}
+        sources = {name: _chunks(audio) for name, audio in inputs.items()}
+        for blocks in self.run(in_step(sources, {name: len(inputs[name]) for name in inputs})):
+            for name, block in blocks.items():
+                results[name][:, self._delivered - block.shape[1] : self._delivered] = block
+        return results
+
+    def _is_one_call(self) -> bool:
+        if len(self._steps) != 1:
+            return False
+        stage, _, wires = self._steps[0]
+        return stage.takes_any_length and len(self.outputs) == len(wires[0].queues) == 1
+
     def close(self) -> None:
         self.closed = True
         while self._steps:
@@ -176,7 +216,7 @@ def join(blocks: Sequence[Audio], channels: int) -> Audio:
     return np.concatenate(blocks, axis=1) if blocks else silence(channels, 0)
 
 
-def chunks(audio: Audio) -> Iterator[Audio]:
+def _chunks(audio: Audio) -> Iterator[Audio]:
     return (audio[:, start : start + CHUNK] for start in range(0, audio.shape[1], CHUNK))
 
 

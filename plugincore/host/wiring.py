@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from enum import Enum
 
 import pedalboard
 
@@ -17,6 +18,13 @@ from plugincore.host.plugin_stages import UNSTREAMABLE, EngineStage, PluginStage
 from plugincore.host.stream import MAIN, Stage, Stream, Wire
 
 Wires = dict[str, Wire]
+
+
+class Mode(Enum):
+    WHOLE = "all the audio in one call, so that bypass is settled at the start"
+    BLOCKS = "blocks of any size"
+    LIVE = "fixed blocks, each due at once"
+    REHEARSAL = "as LIVE, but Python functions are not called"
 
 
 def survey(plan: Plan) -> list[object]:
@@ -59,38 +67,28 @@ def survey(plan: Plan) -> list[object]:
     return parts
 
 
-def open_stream(
-    plan: Plan,
-    sample_rate: float,
-    widths: Mapping[str, int],
-    *,
-    live: bool = False,
-    rehearsal: bool = False,
-) -> Stream:
-    """Prepare every node for inputs of these `widths`. Loudness targets are left to the caller.
-
-    In a `rehearsal`, Python functions are not called.
-    """
+def open_stream(plan: Plan, sample_rate: float, widths: Mapping[str, int], mode: Mode) -> Stream:
+    """Prepare every node for inputs of these `widths`. Loudness targets are left to the caller."""
     survey(plan)
     stream = Stream(sample_rate, widths)
-    wiring = _Wiring(stream, live, rehearsal)
+    wiring = _Wiring(stream, mode)
     try:
         outputs = wiring.plan(plan, stream.inputs, "")
     except BaseException:
         stream.close()
         raise
     stream.outputs = {name: wire.listen() for name, wire in outputs.items()}
+    stream.fuse()
     return stream
 
 
 class _Wiring:
     """Lays nested graphs and boards out flat in one stream."""
 
-    def __init__(self, stream: Stream, live: bool, rehearsal: bool) -> None:
+    def __init__(self, stream: Stream, mode: Mode) -> None:
         self._stream = stream
         self._rate = stream.sample_rate
-        self._live = live
-        self._rehearsal = rehearsal
+        self._mode = mode
 
     def plan(self, plan: Plan, inputs: Mapping[str, Wire], prefix: str) -> Wires:
         self._stream.tail = max(self._stream.tail, round(plan.tail_seconds * self._rate))
@@ -129,6 +127,8 @@ class _Wiring:
             wires = self._processor(node, name, sources, sidechains)
         else:
             wires = self._on_channels(node, name, node.channels, dry, sidechains)
+        if self._mode is Mode.WHOLE and not node.bypass:
+            return wires
         bypass = routing.Bypass(wires[MAIN].channels, self._rate, lambda: node.bypass)
         return wires | self._stream.add(bypass, wires[MAIN], dry)
 
@@ -182,14 +182,14 @@ class _Wiring:
                 self._rate,
                 widths[0],
                 list(node.sidechains),
-                self._rehearsal,
+                rehearsal=self._mode is Mode.REHEARSAL,
             )
         return Automated(stage, node.automation, self._rate) if node.automation else stage
 
     def _plugin_stage(self, plugin: pedalboard.Plugin, width: int, node: Node | None) -> Stage:
         if not isinstance(plugin, UNSTREAMABLE):
             return PluginStage(plugin, self._rate, width, node.automation if node else {})
-        if self._live:
+        if self._mode in (Mode.LIVE, Mode.REHEARSAL):
             raise ValueError(f"Pedalboard's {type(plugin).__name__} cannot run block by block")
         return WholeSignalStage(plugin, self._stream, width)
 
