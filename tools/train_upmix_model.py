@@ -3,7 +3,7 @@
     python tools/train_upmix_model.py FILM_FOLDER MUSIC_FOLDER
 
 FILM_FOLDER holds the 5.1 excerpts, and MUSIC_FOLDER stereo music. A film's surrounds lie far lower
-than suits music, so one offset is added to every prediction.
+than suits music, so one offset is added to every prediction, and no band may fall under a floor.
 """
 
 import argparse
@@ -16,7 +16,8 @@ import plugincore as pc
 from plugincore.io.folders import audio_files
 
 TARGET = Path(__file__).parents[1] / "plugincore" / "effects" / "upmix_model.npz"
-MUSIC_SURROUNDS_DB = -9.0  # against the fronts
+MUSIC_SURROUNDS_DB = -8.5  # against the fronts, in the median piece
+LOWEST_RATIO_DB = -11.0
 CREDIT = (
     "Trained on Big Buck Bunny, (c) 2008 Blender Foundation, www.bigbuckbunny.org; "
     "music and sound by Jan Morgenstern; CC BY 3.0."
@@ -35,10 +36,9 @@ def main() -> None:
     folders = parser.parse_args()
     model = pc.train_upmix(folders.film, validation_share=0, credit=CREDIT)
     levels = [surrounds_db(path, model) for path in audio_files(folders.music)]
-    offset = round(MUSIC_SURROUNDS_DB - float(np.mean(levels)), 1)
-    model = dataclasses.replace(
-        model, surround_means=model.surround_means + offset, limits=model.limits + offset
-    )
+    offset = round(MUSIC_SURROUNDS_DB - float(np.median(levels)), 1)
+    limits = np.maximum(model.limits + offset, LOWEST_RATIO_DB)
+    model = dataclasses.replace(model, surround_means=model.surround_means + offset, limits=limits)
     model.save(TARGET, overwrite=True)
     print(f"wrote {model}, raised by {offset} dB")
 

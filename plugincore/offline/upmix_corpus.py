@@ -37,8 +37,9 @@ class Passage(NamedTuple):
     def cut(self, seconds: float) -> list["Passage"]:
         """Equal parts of about `seconds` each."""
         count = min(max(round(self.seconds / seconds), 1), self.ratios.shape[1])
-        parts = (np.array_split(each, count, axis=1) for each in (self.observations, self.ratios))
-        return [Passage(*part, self.seconds / count) for part in zip(*parts, strict=True)]
+        parts = (np.array_split(array, count, axis=1) for array in (self.observations, self.ratios))
+        each = self.seconds / count
+        return [Passage(seen, ratios, each) for seen, ratios in zip(*parts, strict=True)]
 
 
 def find_files(paths: AnyPath | Iterable[AnyPath]) -> list[Path]:
@@ -55,16 +56,19 @@ def read_corpus(
     files: Sequence[Path], method: str, progress: Callable[[float], None]
 ) -> list[Passage]:
     """The usable frames of each file that has any. All files are checked before one is analysed."""
-    seconds = np.cumsum([0, *(_checked_seconds(path) for path in files)])
-    if seconds[-1] > MOST_HOURS * 3600:
+    seconds = sum(map(_checked_seconds, files))
+    if seconds > MOST_HOURS * 3600:
         raise ValueError(
-            f"training takes at most {MOST_HOURS} hours of audio, not {seconds[-1] / 3600:.1f}"
+            f"training takes at most {MOST_HOURS} hours of audio, not {seconds / 3600:.1f}"
         )
-    total = max(seconds[-1], 1)
-    passages = [
-        _read(path, method, lambda done, start=start: progress((start + done) / total))  # type: ignore[misc]
-        for path, start in zip(files, seconds, strict=False)
-    ]
+    done = 0.0
+
+    def advance(more_seconds: float) -> None:
+        nonlocal done
+        done += more_seconds
+        progress(done / seconds)
+
+    passages = [_read(path, method, advance) for path in files]
     return [passage for passage in passages if passage.seconds]
 
 
@@ -81,12 +85,12 @@ def _checked_seconds(path: Path) -> float:
     return source.frames / source.rate
 
 
-def _read(path: Path, method: str, progress: Callable[[float], None]) -> Passage:
+def _read(path: Path, method: str, advance: Callable[[float], None]) -> Passage:
     source = AudioReader(path)
     analyser = Analyser(source.rate)
     observations = [np.empty((2, 0, INPUTS[method]), np.float32)]
     ratios = [np.empty((2, 0, BANDS), np.float32)]
-    front_energy = surround_energy = done = 0.0
+    front_energy = surround_energy = 0.0
     for block in whole_hops(source, analyser.hop):
         check_samples(block, f"training on {path}")
         fronts = block[:2] + HALF_POWER * block[2]
@@ -99,9 +103,8 @@ def _read(path: Path, method: str, progress: Callable[[float], None]) -> Passage
         ratios.append(np.clip(surround_levels - levels, *RATIO_RANGE_DB)[:, usable])
         front_energy += float(np.square(fronts).sum())
         surround_energy += float(np.square(block[4:]).sum())
-        done += block.shape[1] / source.rate
-        progress(done)
-    if done and surround_energy <= front_energy * 10 ** (SILENT_SURROUND_DB / 10):
+        advance(block.shape[1] / source.rate)
+    if surround_energy < front_energy * 10 ** (SILENT_SURROUND_DB / 10):
         raise ValueError(f"the surrounds of {path} are silent; train on true 5.1 mixes only")
     frames = sum(part.shape[1] for part in ratios)
     return Passage(

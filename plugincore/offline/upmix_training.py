@@ -27,11 +27,11 @@ class Setup(NamedTuple):
 
 SETUPS = {
     # The cues overlap heavily. Counted in full, they would make one Gaussian certain every frame.
-    "relative": Setup(states=6, mixtures=8, side_groups=((0, 1),), evidence=0.1),
+    "relative": Setup(states=12, mixtures=8, side_groups=((0, 1),), evidence=0.1),
     "paper": Setup(states=3, mixtures=128, side_groups=((0,), (1,)), evidence=1.0),
 }
 LEAST_SECONDS = 5.0
-SECONDS_PER_GAUSSIAN = 0.1
+SECONDS_PER_GAUSSIAN = 0.05
 PASSAGE_SECONDS = 10.0
 MOST_ITERATIONS = 1000
 RIDGE = 10.0  # squared dB of doubt about each cue
@@ -55,7 +55,7 @@ def train_upmix(
     """Train an `UpmixModel` by Baum-Welch on 5.1 files, or folders of them, at 32 to 192 kHz.
 
     ``"relative"`` learns each surround's share of its front from cues that ignore the level, in
-    one model for both sides, by default of 6 `states` with 8 Gaussians (`mixtures`) each.
+    one model for both sides, by default of 12 `states` with 8 Gaussians (`mixtures`) each.
     ``"paper"`` follows Jeong, Chun and Kim (2014): absolute band energies, and a model for each
     side of 3 states with 128 Gaussians.
 
@@ -93,12 +93,13 @@ def train_upmix(
         _fit(training, sides, method, setup, iterations, random, count_round)
         for sides in setup.side_groups
     ]
+    arrays: dict[str, Any] = {name: np.stack([half[name] for half in halves]) for name in halves[0]}
     model = UpmixModel(
         method=method,
         evidence=setup.evidence,
         training_seconds=sum(passage.seconds for passage in training),
         credit=credit,
-        **{name: np.stack([half[name] for half in halves]) for name in halves[0]},
+        **arrays,
     )
     if method == "relative":
         # The linear term would run wild on audio unlike any that it has heard.

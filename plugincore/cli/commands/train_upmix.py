@@ -26,7 +26,7 @@ def command(
         Method, typer.Option(help="Learn from cues that ignore level, or from absolute energies.")
     ] = Method.relative,
     states: Annotated[
-        int | None, typer.Option(metavar="N", help="Hidden states.  [default: 6; paper: 3]")
+        int | None, typer.Option(metavar="N", help="Hidden states.  [default: 12; paper: 3]")
     ] = None,
     mixtures: Annotated[
         int | None, typer.Option(metavar="N", help="Gaussians a state.  [default: 8; paper: 128]")
