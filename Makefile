@@ -1,0 +1,63 @@
+# Every target sets up .venv and builds the native core by itself.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+SANITIZED := $(CURDIR)/build/sanitize/site
+
+.PHONY: demo test test-baseline test-slow lint bench sanitize packages native clean
+
+demo: native
+	$(BIN)/plugincore demo -o demo --force
+
+test: .venv/has-test native
+	$(PYTEST) $(TESTS)
+
+# The portable build, which is what a processor without AVX2 runs.
+test-baseline: .venv/has-test native
+	PLUGINCORE_SIMD=baseline $(PYTEST) $(TESTS)
+
+# Ten-hour streams and a file over 4 GiB.
+test-slow: .venv/has-test native
+	$(PYTEST) -m slow $(TESTS)
+
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $$(find pyx -name '*.pyx' -o -name '*.pxd')
+	$(BIN)/mypy
+
+bench: .venv/has-bench native
+	$(BIN)/python benchmarks/speed.py
+
+# Python itself is not instrumented, so the runtime is preloaded, and its own leaks are ignored.
+sanitize: .venv/has-test native
+	rm -rf $(SANITIZED)
+	PLUGINCORE_SANITIZE=1 \
+	PLUGINCORE_BUILD=$$($(BIN)/python -c 'from plugincore._native import SIMD; print(SIMD)') \
+		$(BIN)/python setup.py -q build --build-lib $(SANITIZED)
+	PYTHONPATH=$(SANITIZED) PYTHONSAFEPATH=1 PLUGINCORE_SANITIZE=1 \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
+		$(PYTEST) --capture=sys $(TESTS)
+
+# Installs from a wheel, the sdist and git, each in a clean environment outside the checkout.
+packages: .venv/has-core
+	$(BIN)/python tools/check_packages.py $(PACKAGES)
+
+native: .venv/has-core
+	$(BIN)/python setup.py -q build_ext --inplace
+
+clean:
+	rm -rf build dist *.egg-info $(addprefix plugincore/_native/,baseline avx2 plugincore.vst3 *.so)
+
+.venv/has-core: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(PIP) 'setuptools>=70.1' 'Cython>=3.1' 'scipy>=1.11' build
+	@echo "Compiling the native core. This takes a few minutes, once."
+	$(PIP) --no-build-isolation --editable .
+	touch $@
+
+.venv/has-%: .venv/has-core
+	$(PIP) --no-build-isolation --editable '.[$*]'
+	touch $@
