@@ -8,6 +8,7 @@
 
 /* Pedalboard reads a parameter at this many even steps, and sets it only to one of them. */
 #define HOST_STEPS 1000
+#define HOST_PRECISION 1e-7 /* hosts keep positions as floats */
 
 typedef struct shared_settings {
     pc_settings settings;
@@ -95,7 +96,7 @@ double pc_parameter_value(const pc_parameter *parameter, double position)
         return round(position);
     double range = parameter->maximum - parameter->minimum, step = round(position * HOST_STEPS);
     if (fabs(position * HOST_STEPS - step) > 1e-3)
-        return parameter->minimum + position * range;
+        return roundest(parameter->minimum + position * range, HOST_PRECISION * range);
     /* Each of the host's steps stands for a round number, so that asking for 40 gives 40. */
     return roundest(parameter->minimum + step * range / HOST_STEPS, 0.5001 * range / HOST_STEPS);
 }
@@ -104,6 +105,6 @@ void pc_settings_move(pc_settings *settings, int index, double position)
 {
     const pc_parameter *parameter = &settings->parameters[index];
     double present = pc_parameter_position(parameter, pc_settings_get(settings, index));
-    if (!isnan(position) && fabs(position - present) > 1e-7)
+    if (!isnan(position) && fabs(position - present) > HOST_PRECISION)
         pc_settings_set(settings, index, pc_parameter_value(parameter, position));
 }

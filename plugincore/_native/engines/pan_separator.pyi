@@ -1,0 +1,1 @@
+ALGORITHM: object

@@ -1,0 +1,65 @@
+"""``plugincore separate``: one stem for each pan position."""
+
+from collections.abc import Sequence
+from enum import Enum
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plugincore.cli.batch import Batch, Job, batch_command
+from plugincore.cli.options import AdmOption
+
+
+class Method(str, Enum):
+    wiener = "wiener"
+    gaussian = "gaussian"
+    adress = "adress"
+
+
+@batch_command()
+def command(
+    batch: Batch,
+    sources: Annotated[
+        int | None, typer.Option(metavar="N", help="How many stems.  [default: as many as found]")
+    ] = None,
+    azimuths: Annotated[
+        str | None,
+        typer.Option(metavar="DEGREES", help="Known positions, such as --azimuths=-30,0,45."),
+    ] = None,
+    method: Annotated[Method, typer.Option(help="The last two are as published.")] = Method.wiener,
+    adm: AdmOption = None,
+) -> None:
+    """Split a stereo mix into the sources at each pan position."""
+    from plugincore.offline.panned import check_options
+
+    try:
+        degrees = None if azimuths is None else [float(word) for word in azimuths.split(",")]
+    except ValueError:
+        raise ValueError(f"--azimuths takes numbers such as -30,0,45, not {azimuths!r}") from None
+    check_options(sources, degrees, method.value)
+    job = partial(process, count=sources, azimuths=degrees, method=method.value, adm=adm)
+    batch.run(job, stems="source_*")
+
+
+def process(
+    job: Job, *, count: int | None, azimuths: Sequence[float] | None, method: str, adm: Path | None
+) -> None:
+    from plugincore import _audio
+    from plugincore.cli.pan_plot import draw_plane
+    from plugincore.offline.panned import Unmixer
+
+    _audio.check_width(job.source.channels, [2], "separate")
+    _audio.check_rate(job.source.rate)
+    unmixer = Unmixer(job.source, count, azimuths, method)
+    if not unmixer.names:
+        raise ValueError("nothing in it has a pan position; is it silent, or out of phase?")
+    names = [*unmixer.names, "residual"]
+    with job.stem_writer(names, 2, adm=adm, azimuths_degrees=unmixer.azimuths) as stems:
+        for stretch in unmixer.stretches():
+            stems.write(list(stretch))
+    found = zip(unmixer.names, unmixer.azimuths, strict=True)
+    job.table([{"stem": name, "azimuth": f"{round(at, 1) + 0.0:+.1f}°"} for name, at in found])
+    if job.plot:
+        job.save_figure(draw_plane(job.source, unmixer, job.input.name))
