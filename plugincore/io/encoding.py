@@ -30,19 +30,19 @@ def rounded(source: Source, depth: str | None, gain: float, seed: int = 0) -> It
     At 16 bits a channel gets triangular dither, unless it fits exactly: a copy stays a copy, and
     silence stays silent.
     """
-    dithered = _needs_rounding(source, gain) if depth == "16" else np.zeros(1, bool)
+    dithered = _needs_rounding(source, gain) if depth == "16" else []
     random = np.random.default_rng(seed)
     for block in source.blocks(_ENCODED_FRAMES):
-        frames = np.stack(list(block), axis=1)
         if depth is None or depth == "float":
-            yield frames * np.float32(gain)
+            yield np.stack(list(block * np.float32(gain)), axis=1)
             continue
         full_scale = 2.0 ** (int(depth) - 1)
-        steps = frames * np.float64(gain * full_scale).reshape(1)
-        if dithered.any():
-            steps += (random.random(steps.shape) - random.random(steps.shape)) * dithered
+        steps = np.multiply(block, gain * full_scale, dtype=float if depth == "32" else np.float32)
+        for channel in np.flatnonzero(dithered):
+            first, second = random.random((2, block.shape[1]), np.float32)
+            steps[channel] += first - second
         np.clip(np.rint(steps, out=steps), -full_scale, full_scale - 1, out=steps)
-        yield steps.astype(np.int32) << (32 - int(depth))
+        yield np.stack(list(steps.astype(np.int32) << (32 - int(depth))), axis=1)
 
 
 def _needs_rounding(source: Source, gain: float) -> NDArray[np.bool_]:
@@ -80,8 +80,10 @@ def write_wav(path: Path, header: bytes, samples: Iterable[Frames], depth: str) 
     with path.open("wb") as file:
         file.write(header)
         for frames in samples:
-            little = frames.astype(frames.dtype.newbyteorder("<"), copy=False).reshape(-1, 1)
-            file.write(little.view(np.uint8)[:, 4 - _bytes(depth) :].tobytes())
+            words = frames.astype(frames.dtype.newbyteorder("<"), copy=False).reshape(-1, 1)
+            # Column by column: NumPy is several times slower along rows of two or three bytes.
+            kept = words.view(np.uint8).T[4 - _bytes(depth) :]
+            file.write((words if len(kept) == 4 else np.stack(list(kept), axis=1)).data)
         file.write(bytes(file.tell() % 2))
 
 
