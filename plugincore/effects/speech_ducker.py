@@ -103,10 +103,22 @@ class SpeechDucker(Effect):
         if isinstance(background, str | os.PathLike):
             self._given["background"] = Path(background).absolute()
         else:
-            self._given.update(background=audio.copy(), sample_rate=rate)
+            audio = audio.copy()  # the caller may write to the original
+            audio.flags.writeable = False
+            self._given.update(background=audio, sample_rate=rate)
         held = ArraySource(audio, source.rate)
         powers = [overall_power(weighted_powers(adapt(held, channels=width))) for width in (1, 2)]
         return [len(audio), source.rate, *powers], audio
+
+    @property
+    def background(self) -> Path | Audio | None:
+        """The file or the array that plays under the voice; None if a port supplies it."""
+        return self._given.get("background")
+
+    @property
+    def end_ms(self) -> float | None:
+        """When the background has faded out, counted from the start of each stream."""
+        return self._given.get("end_ms")
 
     def process(
         self,

@@ -14,16 +14,9 @@ from plugincore._native.core cimport (
     pc_state,
     pc_table,
 )
+from plugincore._native.dsp.lanes cimport PC_LANES, pc_lanes, pc_load, pc_store
 
 import numpy as np
-
-
-# A recursion cannot be vectorised along time, so each channel takes a lane.
-cdef extern from "lanes.h" nogil:
-    enum: PC_LANES
-    ctypedef float pc_lanes
-    pc_lanes pc_load(const float* source)
-    void pc_store(float* target, pc_lanes lanes)
 
 
 cdef enum:
@@ -69,29 +62,29 @@ cdef void a_weighting_prepare(AWeighting* self, pc_arena* arena, double sample_r
     self.zero = half / (1 + sqrt(max(1 - half * half, 0)))
     self.scale = 1 / (filter_power(self, reference) * hop)
     self.channels, self.hop = channels, hop
-    self.memory = pc_state(arena, (SECTIONS + 1) * METER_CHANNELS)
+    self.memory = pc_state(arena, SECTIONS * METER_CHANNELS)
     self.interleaved = pc_table(arena, hop * METER_CHANNELS)
 
 
 cdef inline void filter_lanes(const AWeighting* self, int first, float* sums) noexcept nogil:
+    """A recursion cannot be vectorised along time, so each channel takes a lane."""
     cdef float[SECTIONS] zeros = [1, 1, 1, 1, self.zero, self.zero]
     cdef float[SECTIONS] poles = [self.poles[0], self.poles[0], self.poles[1], self.poles[2],
                                   self.poles[3], self.poles[3]]
-    cdef pc_lanes last[SECTIONS + 1]  # the previous input of each section, and the output
+    cdef pc_lanes held[SECTIONS]
     cdef pc_lanes x, y, total = pc_load(sums + first)
     cdef int i, k
-    for k in range(SECTIONS + 1):
-        last[k] = pc_load(self.memory + k * METER_CHANNELS + first)
+    for k in range(SECTIONS):
+        held[k] = pc_load(self.memory + k * METER_CHANNELS + first)
     for i in range(self.hop):
         x = pc_load(self.interleaved + i * METER_CHANNELS + first)
         for k in range(SECTIONS):
-            y = x - zeros[k] * last[k] + poles[k] * last[k + 1]
-            last[k] = x
+            y = x + held[k]
+            held[k] = poles[k] * y - zeros[k] * x
             x = y
-        last[<int>SECTIONS] = x
         total += x * x
-    for k in range(SECTIONS + 1):
-        pc_store(self.memory + k * METER_CHANNELS + first, last[k])
+    for k in range(SECTIONS):
+        pc_store(self.memory + k * METER_CHANNELS + first, held[k])
     pc_store(sums + first, total)
 
 

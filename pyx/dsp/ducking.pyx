@@ -8,7 +8,7 @@ import numpy as np
 
 cdef float HOP_MS = 20
 
-cdef float USUAL_VOICE_DB = -24  # assumed until the first word
+cdef float USUAL_VOICE_DB = -26  # assumed until the first word
 USUAL_VOICE = USUAL_VOICE_DB
 cdef float SILENT_VOICE = 1e-10
 cdef int PHRASE_HOPS = 30, TALKER_HOPS = 250

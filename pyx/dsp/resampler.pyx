@@ -3,6 +3,7 @@
 from libc.math cimport ceil, sin, sqrt
 
 from plugincore._native.core cimport PC_PI, pc_dot, pc_table
+from plugincore._native.dsp.lanes cimport PC_LANES, pc_lanes, pc_load, pc_store, pc_transpose
 
 cdef double BANDWIDTH = 0.94  # where the response is 6 dB down, as a share of the lower Nyquist
 cdef int MOST_PHASES = 512
@@ -40,20 +41,46 @@ cdef void resampler_prepare(Resampler* self, pc_arena* arena, int from_rate, int
             )
 
 
+cdef inline int wrap(int* phase, int step, int up) noexcept nogil:
+    """Advance the phase, and return 1 if it passed an input sample."""
+    cdef int passed = phase[0] + step >= up
+    phase[0] += step - (up if passed else 0)
+    return passed
+
+
+cdef inline void dot_lanes(const float** sources, const float** rows, int taps,
+                           float* out) noexcept nogil:
+    """One dot product for each lane. Together they share the cost of adding across lanes."""
+    cdef pc_lanes sums[PC_LANES]
+    cdef int lane, tap = PC_LANES
+    for lane in range(PC_LANES):
+        sums[lane] = pc_load(sources[lane]) * pc_load(rows[lane])
+    while tap < taps:
+        for lane in range(PC_LANES):
+            sums[lane] += pc_load(sources[lane] + tap) * pc_load(rows[lane] + tap)
+        tap += PC_LANES
+    pc_transpose(sums)
+    for lane in range(1, PC_LANES):
+        sums[0] += sums[lane]
+    pc_store(out, sums[0])
+
+
 cdef void resample(const Resampler* self, const float* source, int phase, float* out,
                    int count) noexcept nogil:
-    cdef int i, row, taps = self.taps, stride = self.down // self.up, step = self.down % self.up
+    cdef const float* sources[PC_LANES]
+    cdef const float* rows[PC_LANES]
+    cdef int i, lane, row, up = self.up, taps = self.taps
+    cdef int stride = self.down // up, step = self.down % up
+    cdef int groups = count // PC_LANES if self.phases == up else 0
     cdef float between
-    for i in range(count):
-        if self.phases == self.up:
-            out[i] = pc_dot(source, self.table + phase * taps, taps)
-        else:
-            row = phase * self.phases // self.up
-            between = <float>(phase * self.phases - row * self.up) / self.up
-            out[i] = ((1 - between) * pc_dot(source, self.table + row * taps, taps)
-                      + between * pc_dot(source, self.table + (row + 1) * taps, taps))
-        source += stride
-        phase += step
-        if phase >= self.up:
-            source += 1
-            phase -= self.up
+    for i in range(groups):
+        for lane in range(PC_LANES):
+            sources[lane], rows[lane] = source, self.table + phase * taps
+            source += stride + wrap(&phase, step, up)
+        dot_lanes(sources, rows, taps, out + i * PC_LANES)
+    for i in range(groups * PC_LANES, count):
+        row = phase * self.phases // up
+        between = <float>(phase * self.phases - row * up) / up
+        out[i] = ((1 - between) * pc_dot(source, self.table + row * taps, taps)
+                  + between * pc_dot(source, self.table + (row + 1) * taps, taps))
+        source += stride + wrap(&phase, step, up)
