@@ -1,0 +1,96 @@
+import pickle
+
+import numpy as np
+import pedalboard
+import pytest
+from ducking_signals import RATE, gain_db, level_db, splatter_db, talk, tone
+from hypothesis import given
+from hypothesis import strategies as st
+
+import plugincore as pc
+from plugincore.effects import background
+
+VOICE = talk(6, [(1, 4)])
+THEME = np.outer([1, 0.5], tone(1.234, rate=44100)).astype(np.float32)
+
+
+@pytest.mark.parametrize("rate", [16000, 48000])
+def test_a_board_plays_a_background_of_another_rate_width_and_length(rate):
+    voice = talk(6, [(1, 4)], rate)
+    mix = pedalboard.Pedalboard([pc.SpeechDucker(THEME, 44100)])(voice, rate)
+    np.testing.assert_allclose(mix, pc.SpeechDucker(THEME, 44100)(voice, rate), atol=1e-6)
+    assert np.abs(np.fft.rfft((mix - voice)[: rate // 2])).argmax() == 500
+    assert level_db(mix - voice, 5, 6, rate) > -40
+    assert splatter_db(mix - voice, rate) < -60
+
+
+@given(st.lists(st.integers(0, 2 * RATE), max_size=6))
+def test_the_output_does_not_depend_on_the_blocks(cuts):
+    ducker, voice = pc.SpeechDucker(THEME, 44100), VOICE[None, : 2 * RATE]
+    blocks = [ducker(block, RATE, reset=False) for block in np.split(voice, sorted(cuts), axis=1)]
+    np.testing.assert_array_equal(np.hstack([*blocks, ducker.flush()]), ducker(voice, RATE))
+
+
+def test_the_loop_can_be_switched_while_it_plays():
+    ducker, second = pc.SpeechDucker(THEME, 44100), np.zeros(RATE, np.float32)
+    played = []
+    for loop in (True, True, False, False, False, True, True):
+        ducker.loop = loop
+        played.append(ducker(second, RATE, reset=False))
+    assert [bool(part.any()) for part in played] == [True] * 4 + [False] + [True] * 2
+
+
+def test_it_fades_out_before_a_stated_end():
+    music = tone(20)
+    gain = gain_db(pc.SpeechDucker(music, RATE, end_ms=5000)(np.zeros(6 * RATE), RATE), music)
+    assert gain[[290, 400]] - gain[200] == pytest.approx([0, -12], abs=1)
+    assert gain[499:].max() < -150
+
+
+def test_a_port_of_any_width_is_mixed_to_the_voice():
+    voice = np.stack([VOICE, VOICE])
+    surround = np.outer([1, 0, 1, 9, 0, 0], tone(6)).astype(np.float32)
+    mix = pc.SpeechDucker()._open(RATE, 2, 6).process_aligned(voice, surround, last=True)[0]
+    left, right = map(level_db, mix - voice)
+    assert left - right == pytest.approx(20 * np.log10(1 + 2**0.5), abs=0.01)
+
+
+def test_a_file_is_remembered_by_its_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pc.write("theme.wav", THEME, 44100)
+    ducker = pc.SpeechDucker("theme.wav", margin_db=20, end_ms=4000)
+    monkeypatch.chdir("..")
+    copy = pickle.loads(pickle.dumps(ducker))
+    assert (copy.background, copy.end_ms) == (tmp_path / "theme.wav", 4000)
+    np.testing.assert_array_equal(copy(VOICE, RATE), ducker(VOICE, RATE))
+
+
+def test_an_array_is_copied():
+    theme = THEME.copy()
+    ducker = pc.SpeechDucker(theme, 44100)
+    theme[:] = 0
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(ducker)).background, THEME)
+
+
+@pytest.mark.parametrize(
+    ("misuse", "message"),
+    [
+        (lambda: pc.SpeechDucker(THEME), "needs its sample_rate"),
+        (lambda: pc.SpeechDucker("theme.wav", RATE), "leave out sample_rate"),
+        (lambda: pc.SpeechDucker(sample_rate=RATE), "both or neither"),
+        (lambda: pc.SpeechDucker(loop=False), "loop has no effect"),
+        (lambda: setattr(pc.SpeechDucker(), "loop", False), "loop has no effect"),
+        (lambda: pc.SpeechDucker()(VOICE, RATE), "has no background"),
+        (lambda: pc.SpeechDucker(end_ms=-1), "end_ms must be"),
+        (lambda: pc.SpeechDucker("missing.wav"), "does not exist"),
+    ],
+)
+def test_misuse_is_named(misuse, message):
+    with pytest.raises((ValueError, OSError), match=message):
+        misuse()
+
+
+def test_a_background_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(background, "MOST_HELD_FRAMES", 1000)
+    with pytest.raises(ValueError, match="held in memory"):
+        pc.SpeechDucker(THEME, 44100)
