@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from plugincore._audio import AnyAudio, Audio
+from plugincore._native.engine import Engine
 from plugincore._native.engines import speech_ducker
 from plugincore.effects import speech_model
 from plugincore.effects.background import held_in_memory, open_background
@@ -120,20 +121,13 @@ class SpeechDucker(Effect):
         """When the background has faded out, counted from the start of each stream."""
         return self._given.get("end_ms")
 
-    def process(
-        self,
-        input_array: AnyAudio,
-        sample_rate: float,
-        buffer_size: int = 8192,
-        reset: bool = True,
-    ) -> Audio:
-        """Return the mix of this voice and the background. See `Effect.process`."""
+    def _fresh_stream(self, rate: float, channels: int) -> Engine:
         if self._sidechain:
             raise ValueError(
                 "this SpeechDucker has no background; give it one, as in "
                 "SpeechDucker('theme.flac'), or feed its port in a Graph"
             )
-        return super().process(input_array, sample_rate, buffer_size, reset)
+        return super()._fresh_stream(rate, channels)
 
     def _check_loop(self, loop: object) -> None:
         if self._sidechain and not loop:

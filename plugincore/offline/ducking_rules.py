@@ -17,6 +17,7 @@ Gains = NDArray[np.float32]
 
 _HOP_MS = 20
 _ONSET_HOPS = 3  # a soft first sound may come this long before the detector's start
+_SHORTEST_INTRO_HOPS = 40  # less would be a blare, so the music starts ducked
 _MUSIC_LEAD_HOPS = 15  # as in the streaming effect
 _PAPER_SHARES = np.array([0.9, 0.4, 0.25])  # inactive, mid-active, active
 _MOST_GAIN = 1000  # 60 dB; the published weight is infinite for a silent background
@@ -32,6 +33,8 @@ def adaptive(speech: Speech, voice: Powers, music: Powers, settings: Mapping[str
     lead = math.ceil(settings["attack_ms"] / _HOP_MS) + _ONSET_HOPS
     hops = np.arange(len(speech))
     coming = so_far[np.minimum(hops + lead, len(hops) - 1)] > so_far - speech
+    if coming[:_SHORTEST_INTRO_HOPS].any():
+        coming[: coming.argmax()] = True
     music_db, most_boost_db = ducking.music_levels(
         np.pad(music, (0, _MUSIC_LEAD_HOPS)), overall_power(music)
     )

@@ -6,7 +6,13 @@ import numpy as np
 from scipy import signal
 
 RATE = 16000
-VOWELS_HZ = [(730, 1090, 2440), (270, 2290, 3010), (530, 1840, 2480), (570, 840, 2410), (440, 1020, 2240)]
+VOWELS_HZ = [
+    (730, 1090, 2440),
+    (270, 2290, 3010),
+    (530, 1840, 2480),
+    (570, 840, 2410),
+    (440, 1020, 2240),
+]
 
 
 @functools.cache
@@ -57,7 +63,9 @@ def level_db(audio, start_s=0, end_s=None, rate=RATE):
 
 def gain_db(bed, music, size=160):
     """The gain that made `bed` of `music`, every `size` samples."""
-    powers = [np.mean(x[: len(bed) // size * size].reshape(-1, size) ** 2, axis=1) for x in (bed, music)]
+    powers = [
+        np.mean(x[: len(bed) // size * size].reshape(-1, size) ** 2, axis=1) for x in (bed, music)
+    ]
     return 10 * np.log10(powers[0] / powers[1] + 1e-20)
 
 

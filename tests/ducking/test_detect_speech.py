@@ -27,7 +27,15 @@ def test_what_is_loud_but_not_speech_is_passed_over():
     switched = np.arange(4 * RATE) // (RATE // 2) % 2
     hum = sum(tone(4, 100 * k) / k for k in range(1, 20))
     clicks = np.float32(np.arange(4 * RATE) % 3000 == 0)
-    for sound in (noise, noise * switched, hum, tone(4) * switched, clicks, 0 * noise, 0 * noise + 1):
+    for sound in (
+        noise,
+        noise * switched,
+        hum,
+        tone(4) * switched,
+        clicks,
+        0 * noise,
+        0 * noise + 1,
+    ):
         assert pc.detect_speech(sound, RATE) == []
 
 

@@ -80,7 +80,9 @@ def test_a_refusal_leaves_the_folder_as_it_was(capsys, words, message):
 
 def test_a_batch_puts_one_background_under_many_voices():
     pc.write("guest.wav", VOICE, RATE)
-    assert main(["duck", "voice.wav", "guest.wav", "music.flac", "-o", "out", "--labels", "out"]) == 0
+    assert (
+        main(["duck", "voice.wav", "guest.wav", "music.flac", "-o", "out", "--labels", "out"]) == 0
+    )
     names = {path.name for path in Path("out").iterdir()}
     assert names == {"voice.wav", "guest.wav", "voice.txt", "guest.txt"}
 

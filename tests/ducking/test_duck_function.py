@@ -39,6 +39,11 @@ def test_given_speech_replaces_the_detector():
     np.testing.assert_array_equal(bed(speech=pc.detect_speech(VOICE, RATE)), bed())
 
 
+def test_music_starts_ducked_if_the_first_word_is_near():
+    early, late = (gain_db(bed(speech=[(start, 4)]), MUSIC) for start in (0.6, 1.5))
+    assert [early[0] - early[200], late[0] - late[200]] == pytest.approx([0, 9], abs=1.5)
+
+
 def test_a_short_background_loops_or_stops_without_a_click():
     looped, once = (bed(tone(2.3456), loop=loop) for loop in (True, False))
     assert level_db(looped, 6, 7) > -40

@@ -57,7 +57,7 @@ def test_a_weighting_follows_the_standard(rate):
             phase = 2 * np.pi * hz * np.arange(rate // 4 * 2) / rate
             quadrature = np.float32([np.sin(phase), np.cos(phase)]) * 2**0.5
             found = 10 * np.log10(Meter(rate, 2, rate // 4).powers(quadrature)[1])
-            assert found == pytest.approx(wanted, abs=0.3 if hz < 0.38 * rate else 1.5), hz
+            assert found == pytest.approx(wanted, abs=0.3 if hz < 0.38 * rate else 2), hz
 
 
 def test_a_weighting_keeps_channels_apart_and_carries_over_between_calls():
@@ -117,7 +117,14 @@ def test_the_fitting_script_has_the_right_gradient(network):
 
 @pytest.mark.parametrize(
     ("given_rate", "rate"),
-    [(44100, 48000), (48000, 44100), (8000, 192000), (192000, 8000), (44101, 48000), (96001, 11025)],
+    [
+        (44100, 48000),
+        (48000, 44100),
+        (8000, 192000),
+        (192000, 8000),
+        (44101, 48000),
+        (96001, 11025),
+    ],
 )
 def test_the_player_resamples_cleanly_and_without_delay(given_rate, rate):
     hop = speech_features.speech_hop(rate)

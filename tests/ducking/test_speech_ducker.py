@@ -24,9 +24,14 @@ def test_a_board_plays_a_background_of_another_rate_width_and_length(rate):
     assert splatter_db(mix - voice, rate) < -60
 
 
+@pytest.fixture(scope="module")
+def ducker():
+    return pc.SpeechDucker(THEME, 44100)
+
+
 @given(st.lists(st.integers(0, 2 * RATE), max_size=6))
-def test_the_output_does_not_depend_on_the_blocks(cuts):
-    ducker, voice = pc.SpeechDucker(THEME, 44100), VOICE[None, : 2 * RATE]
+def test_the_output_does_not_depend_on_the_blocks(ducker, cuts):
+    voice = VOICE[None, : 2 * RATE]
     blocks = [ducker(block, RATE, reset=False) for block in np.split(voice, sorted(cuts), axis=1)]
     np.testing.assert_array_equal(np.hstack([*blocks, ducker.flush()]), ducker(voice, RATE))
 

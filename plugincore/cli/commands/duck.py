@@ -27,13 +27,25 @@ Setting = float | None
 @batch_command()
 def command(
     batch: Batch,
-    background: Annotated[Path, typer.Argument(help="The music to put under each voice.")],
+    background: Annotated[
+        Path, typer.Argument(metavar="MUSIC", help="The music to put under each voice.")
+    ],
     method: Annotated[Method, typer.Option(help="How the gain is chosen.")] = Method.adaptive,
-    margin_db: Annotated[Setting, typer.Option(help="Under speech by this.  [default: 12]")] = None,
-    rise_db: Annotated[Setting, typer.Option(help="Up by this in pauses.  [default: 9]")] = None,
-    attack_ms: Annotated[Setting, typer.Option(help="Time to go down.  [default: 150]")] = None,
-    release_ms: Annotated[Setting, typer.Option(help="Time to come up.  [default: 800]")] = None,
-    hold_ms: Annotated[Setting, typer.Option(help="Wait after a word.  [default: 600]")] = None,
+    margin_db: Annotated[
+        Setting, typer.Option(help="How far the music stays under speech.  [default: 12]")
+    ] = None,
+    rise_db: Annotated[
+        Setting, typer.Option(help="How much it comes up in pauses.  [default: 9]")
+    ] = None,
+    attack_ms: Annotated[
+        Setting, typer.Option(help="How long it takes to go down.  [default: 150]")
+    ] = None,
+    release_ms: Annotated[
+        Setting, typer.Option(help="How long it takes to come up.  [default: 800]")
+    ] = None,
+    hold_ms: Annotated[
+        Setting, typer.Option(help="How long it waits after a word.  [default: 600]")
+    ] = None,
     loop: Annotated[bool, typer.Option(help="Repeat music that is too short.")] = True,
     outro_ms: Annotated[float, typer.Option(help="Play on for this long after the voice.")] = 0,
     fade_out_ms: Annotated[float, typer.Option(help="The fade of music that is cut off.")] = 2000,
