@@ -11,6 +11,7 @@ import plugincore as pc
 SECONDS = 60
 GOAL = 1 / 1.1
 BOARDS = {
+    # The worst case: next to so little work, the chain's check for NaN shows.
     "one Gain": lambda: [pb.Gain(-3)],
     "EQ and compressor": lambda: [
         pb.HighpassFilter(80),

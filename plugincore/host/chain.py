@@ -4,11 +4,13 @@ from collections.abc import Iterable, MutableSequence, Sequence
 from dataclasses import replace
 from typing import Any, overload
 
+from plugincore._audio import Audio
 from plugincore.host import diagram
 from plugincore.host.functions import Contract
 from plugincore.host.graph import Graph
 from plugincore.host.host import Host
 from plugincore.host.plan import Addable, Input, Node, Output, Plan, Port, Signal
+from plugincore.host.stream import silence
 from plugincore.io.atomic import AnyPath
 
 
@@ -22,8 +24,6 @@ class Chain(Host, MutableSequence[Any]):
     >>> master.add(pedalboard.Reverb(), channels=["Ls", "Rs"])
     >>> surround = master(song, 48000)
     """
-
-    __hash__ = object.__hash__
 
     def __init__(
         self,
@@ -106,6 +106,9 @@ class Chain(Host, MutableSequence[Any]):
 
     def __delitem__(self, index: int | slice) -> None:
         del self._nodes[index]
+
+    def _nothing(self) -> Audio:
+        return silence(0, 0)
 
     def _names(self) -> set[str]:
         return {self._input.name, *(node.name for node in self._nodes)}

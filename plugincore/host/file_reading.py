@@ -172,8 +172,8 @@ def _name_and_link(tables: list[Table], inputs: list[str]) -> tuple[dict[str, Ta
                 raise ValueError('input and sidechains must name sources, as "node" or "node.port"')
         nodes[name], previous = table | {"input": sources}, name
     for name, table in nodes.items():
-        for feeder in _feeders(table) - {*inputs, *nodes}:
-            raise ValueError(f"node {name!r}: {_no_source(feeder, [*inputs, *nodes])}")
+        if unknown := _feeders(table).difference(inputs, nodes):
+            raise ValueError(f"node {name!r}: {_no_source(min(unknown), [*inputs, *nodes])}")
     return nodes, previous
 
 
@@ -252,8 +252,8 @@ def _nearest(word: str, known: Collection[str]) -> str:
 
 def _require(table: Table, key: str) -> None:
     if key not in table:
-        for misspelt in difflib.get_close_matches(key, table, n=1, cutoff=0.7):
-            raise ValueError(f"unknown key {misspelt!r}; did you mean {key!r}?")
+        if misspelt := difflib.get_close_matches(key, table, n=1, cutoff=0.7):
+            raise ValueError(f"unknown key {misspelt[0]!r}; did you mean {key!r}?")
         raise ValueError(f"the key {key!r} is missing")
 
 

@@ -79,6 +79,10 @@ class FunctionStage(Stage):
             and second.name not in sidechains
         ):
             self._arguments.append(sample_rate)
+        for each in list(self._parameters.values())[len(self._arguments) :]:
+            given = each.name in (*self._keywords, *sidechains)
+            if not given and each.default is each.empty and each.kind != each.VAR_KEYWORD:
+                raise ValueError(f"nothing feeds its argument {each.name!r}")
         if hasattr(function, "reset") and not rehearsal:
             function.reset()
 

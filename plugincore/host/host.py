@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any, Literal, overload
 
 from plugincore._audio import AnyAudio, Audio, check_rate
@@ -11,7 +11,7 @@ from plugincore.host.limits import LONGEST_TAIL_SECONDS, MOST_CHANNELS, check_co
 from plugincore.host.live import Live
 from plugincore.host.plan import Node, Planned
 from plugincore.host.session import Session, by_name, refuse_loudness, widths_of
-from plugincore.host.stream import Blocks, Stream, join
+from plugincore.host.stream import Blocks, Stream, join, silence
 from plugincore.host.wiring import Mode, open_stream, survey
 from plugincore.io.atomic import AnyPath, Outputs
 from plugincore.io.reading import AudioReader
@@ -28,7 +28,7 @@ class Host(Planned):
         self._come_to_rest()
 
     def _come_to_rest(self) -> None:
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._session: Session | None = None
         self._structure: list[object] = []
         self._live: Live | None = None
@@ -76,6 +76,7 @@ class Host(Planned):
         with self._one_run(rate, widths_of(plan, audio)) as stream:
             session = Session(stream)
             results = stream.run_whole(session.accept(audio, keep=False))
+        self._session = session
         for name, output in plan.outputs.items():
             if output.loudness_lufs is not None:
                 mastered = loudness.normalize(name, ArraySource(results[name], rate), output)
@@ -117,18 +118,20 @@ class Host(Planned):
         """
         with self._lock:
             session = self._session
-            if session is None or session.stream.closed:
-                raise RuntimeError("there is no stream to flush; process audio with reset=False")
-            try:
-                pieces = list(session.stream.finish())
-            finally:
-                self._stop()
+            if session is None:
+                return self._nothing()
+            with closing(session.stream) as stream:
+                pieces = [] if stream.closed else list(stream.finish())
             return session.present(
                 {
                     name: join([piece[name] for piece in pieces], queue.channels)
-                    for name, queue in session.stream.outputs.items()
+                    for name, queue in stream.outputs.items()
                 }
             )
+
+    def _nothing(self) -> Audio | Blocks:
+        """What `flush` returns before any audio has shown a width or a layout."""
+        return {name: silence(0, 0) for name in self._plan().outputs}
 
     def reset(self) -> None:
         """Drop the stream in progress. Parameters keep their values."""
@@ -196,8 +199,9 @@ class Host(Planned):
         widths = {name: each.channels for name, each in inputs.items()}
         if channels is not None:
             widths |= by_name(channels, inputs, "input", every=False)
-        for name in (name for name, width in widths.items() if width is None):
-            raise ValueError(f"give the width of input {name!r} with channels=")
+        for name, width in widths.items():
+            if width is None:
+                raise ValueError(f"give the width of input {name!r} with channels=")
         return {
             name: check_count(f"channels of input {name!r}", width, 1, MOST_CHANNELS)
             for name, width in widths.items()
@@ -217,7 +221,7 @@ class Host(Planned):
             self._session.stream.close()
         if self._live:
             self._live._close()
-        self._session = self._live = None
+        self._live = None
 
     def __getstate__(self) -> dict[str, Any]:
         running = ("_lock", "_session", "_structure", "_live")

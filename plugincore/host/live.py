@@ -1,7 +1,7 @@
 """Fixed blocks in and out, for audio callbacks."""
 
-import threading
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from typing import overload
 
 from plugincore._audio import AnyAudio, Audio, hint
@@ -31,7 +31,7 @@ class Live:
         sample_rate: float,
         block_size: int,
         widths: Mapping[str, int],
-        lock: threading.Lock,
+        lock: AbstractContextManager[object],
     ) -> None:
         refuse_loudness(plan)
         self.sample_rate = sample_rate

@@ -18,22 +18,17 @@ MOST_LIMITING_DB = 20.0
 """How much gain may be added to make up for what the limiter takes."""
 
 _MOST_PASSES = 8
-_ROLE = pyebur128.ChannelType
-_FRONT, _SIDE, _LFE = _ROLE.LEFT, _ROLE.LEFT_SURROUND, _ROLE.UNUSED
-# A side weighs 1.41 and the LFE nothing. Other widths have no layout, and weigh 1 throughout.
-_ROLES = {
-    4: [_FRONT, _FRONT, _SIDE, _SIDE],
-    5: [_FRONT, _FRONT, _FRONT, _SIDE, _SIDE],
-    6: [_FRONT, _FRONT, _FRONT, _LFE, _SIDE, _SIDE],
-    8: [_FRONT, _FRONT, _FRONT, _LFE, _FRONT, _FRONT, _SIDE, _SIDE],
-}
+_ROLES = pyebur128.ChannelType
 
 
-def measure(blocks: Iterable[Audio], sample_rate: float, channels: int) -> float:
+def measure(blocks: Iterable[Audio], like: Source) -> float:
     """Integrated loudness in LUFS; -inf for audio under 400 ms or below the gate at -70 LUFS."""
-    meter = pyebur128.R128State(channels, round(sample_rate), pyebur128.MeasurementMode.MODE_I)
-    for channel, role in enumerate(_ROLES.get(channels, [_FRONT] * channels)):
-        meter.set_channel(channel, role)
+    meter = pyebur128.R128State(like.channels, round(like.rate), pyebur128.MeasurementMode.MODE_I)
+    # The surrounds weigh 1.41, the LFE nothing and all else 1, the rear pair of 7.1 included.
+    surrounds = ("Ls", "Rs") if "Ls" in like.speakers else ("Lb", "Rb")
+    roles = dict.fromkeys(surrounds, _ROLES.LEFT_SURROUND) | {"LFE": _ROLES.UNUSED}
+    for channel, speaker in enumerate(like.speakers or [""] * like.channels):
+        meter.set_channel(channel, roles.get(speaker, _ROLES.LEFT))
     for block in blocks:
         if block.size:
             meter.add_frames(block.T.ravel(), block.shape[1])
@@ -42,16 +37,15 @@ def measure(blocks: Iterable[Audio], sample_rate: float, channels: int) -> float
 
 def normalize(name: str, source: Source, output: Output) -> Iterator[Audio]:
     """The blocks of `source`, at the levels that `output` asks for."""
-    sample_rate, channels = source.rate, source.channels
     target_lufs, ceiling_db = output.loudness_lufs, output.true_peak_db
     assert target_lufs is not None
 
     def amplified(gain_db: float) -> Iterator[Audio]:
         gain = np.float32(10 ** (gain_db / 20))
         blocks = (block * gain for block in source.blocks(CHUNK))
-        return blocks if ceiling_db is None else _limit(blocks, ceiling_db, sample_rate, channels)
+        return blocks if ceiling_db is None else _limit(blocks, ceiling_db, source)
 
-    loudness = measure(source.blocks(CHUNK), sample_rate, channels)
+    loudness = measure(source.blocks(CHUNK), source)
     if loudness == -math.inf:
         _warn(f"output {name!r} is too short or too quiet to have a loudness; it keeps its level")
         return amplified(0)
@@ -60,13 +54,13 @@ def normalize(name: str, source: Source, output: Output) -> Iterator[Audio]:
     gain_db = target_lufs - loudness
     highest_db = gain_db + MOST_LIMITING_DB
     slope = 1.0
-    loudness = measure(amplified(gain_db), sample_rate, channels)
+    loudness = measure(amplified(gain_db), source)
     for _ in range(_MOST_PASSES):
         if abs(target_lufs - loudness) <= TOLERANCE_LU or gain_db >= highest_db:
             break
         step_db = min((target_lufs - loudness) / slope, highest_db - gain_db)
         gain_db += step_db
-        before, loudness = loudness, measure(amplified(gain_db), sample_rate, channels)
+        before, loudness = loudness, measure(amplified(gain_db), source)
         slope = min(max((loudness - before) / step_db, 0.02), 1.0)
     if abs(target_lufs - loudness) > 0.1:
         _warn(
@@ -76,11 +70,9 @@ def normalize(name: str, source: Source, output: Output) -> Iterator[Audio]:
     return amplified(gain_db)
 
 
-def _limit(
-    blocks: Iterable[Audio], ceiling_db: float, sample_rate: float, channels: int
-) -> Iterator[Audio]:
-    stream = Stream(sample_rate, {MAIN: channels})
-    limiter = TruePeakLimiter(ceiling_db, sample_rate, channels)
+def _limit(blocks: Iterable[Audio], ceiling_db: float, like: Source) -> Iterator[Audio]:
+    stream = Stream(like.rate, {MAIN: like.channels})
+    limiter = TruePeakLimiter(ceiling_db, like.rate, like.channels)
     stream.outputs[MAIN] = stream.add(limiter, stream.inputs[MAIN])[MAIN].listen()
     return (result[MAIN] for result in stream.run({MAIN: block} for block in blocks))
 

@@ -9,15 +9,12 @@ import numpy as np
 from plugincore._audio import Audio, hint
 from plugincore.host.limits import MOST_CHANNELS, check_count, check_number
 from plugincore.host.stream import MAIN, Stage, silence
+from plugincore.io.layouts import LAYOUTS, STEREO, SURROUND_5_1_SIDE
 
 Channels = tuple[int | str, ...]
 
 BYPASS_FADE_SECONDS = 0.01
-SPEAKERS = {
-    2: ("L", "R"),
-    6: ("L", "R", "C", "LFE", "Ls", "Rs"),
-    8: ("L", "R", "C", "LFE", "Lb", "Rb", "Ls", "Rs"),
-}
+SPEAKERS = {2: STEREO, 6: SURROUND_5_1_SIDE, 8: LAYOUTS["7.1"]}
 
 _HALF_POWER = math.sqrt(0.5)
 # From 5.1 these are the downmixes of ITU-R BS.775, which leave out the LFE.

@@ -55,6 +55,9 @@ MISTAKES = {
     "'speech_ducker': nothing feeds its input 'background'": lambda g, x: g.add(
         pc.SpeechDucker(), x
     ),
+    "'lambda': nothing feeds its argument 'key'": lambda g, x: g.add(
+        lambda audio, *, key: audio, x
+    ),
     "the name 'in' is taken": lambda g, x: g.mix(x, name="in"),
     "'a/b' cannot be a name": lambda g, x: g.mix(x, name="a/b"),
     "one gain for each of the 2 sources": lambda g, x: g.mix(x, x, gains_db=[0]),

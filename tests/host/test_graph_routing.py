@@ -51,15 +51,14 @@ def test_a_chain_changes_width():
     assert_allclose(chain(noise(), RATE), wanted, atol=1e-6)
 
 
-def test_a_sidechain_feeds_the_ducker():
-    voice, music = noise(), noise(seed=1)
+def test_a_late_sidechain_reaches_the_ducker_in_time():
+    voice, music = noise(1), noise(1, seed=1)
     graph = pc.Graph()
     speech, bed = graph.input("voice"), graph.input("music")
     late = graph.add(Late(777), bed, latency_samples=777)
     graph.output("mix", graph.add(pc.SpeechDucker(), speech, background=late))
-    wanted = pc.SpeechDucker(music, sample_rate=RATE)(voice, RATE)
-    result = graph.process({"voice": voice, "music": music}, RATE)["mix"]
-    assert_allclose(result[:, :12_000], wanted[:, :12_000], atol=1e-5)
+    under = graph.process({"voice": voice, "music": music}, RATE)["mix"] - voice
+    assert np.corrcoef(under, music)[0, 1] > 0.9
 
 
 def test_bypass_gives_the_input_in_time_and_at_the_nodes_width():

@@ -146,3 +146,20 @@ def test_an_interleaved_stream_stays_interleaved_through_a_square_block():
     chain, audio = pc.Chain([pedalboard.HighpassFilter()]), noise(samples=102).T
     pieces = [chain(block, RATE, reset=False) for block in (audio[:100], audio[100:])]
     assert_allclose(np.concatenate([*pieces, chain.flush()]), chain(audio, RATE), atol=1e-7)
+
+
+def test_with_nothing_withheld_flush_is_empty():
+    chain = pc.Chain([pc.CenterExtractor()], tail_seconds=1)
+    assert chain.flush().size == 0
+    chain(noise(), RATE)
+    assert chain.flush().shape == (2, 0)
+
+
+def test_a_plugin_with_two_listeners_is_not_fused_with_either():
+    def taps(graph, source):
+        first = graph.add(pedalboard.Gain(20), source)
+        second = graph.add(pedalboard.Invert(), graph.add(pedalboard.Gain(-20), first))
+        return graph.merge(first, second)
+
+    wanted = np.concatenate([10 * noise(), -noise()])
+    assert_allclose(single(taps)(noise(), RATE), wanted, atol=1e-6)
