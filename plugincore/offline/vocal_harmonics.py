@@ -1,4 +1,4 @@
-"""The three methods of Kim, Jang and Kang, "A unified method for vocal source separation" (2010)."""
+"""The three methods of Kim, Jang and Kang (2010): the centre, the pitch, and both in turn."""
 
 import warnings
 

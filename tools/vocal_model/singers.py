@@ -51,7 +51,7 @@ def syllables(reader):
 
 
 def compose(rng, reader):
-    """Return, for each step, the reader's step to sing, the scale degree, the note's age, a gate."""
+    """For each step: the reader's step to sing, the scale degree, the note's age, and a gate."""
     words = syllables(reader)
     word, pace = rng.integers(len(words)), log_uniform(rng, 0.22, 1.0)
     source, degrees, ages, gate = (np.zeros(STEPS + 2000) for _ in range(4))
@@ -175,7 +175,7 @@ def speak(rng, reader):
 def sing(rng, reader, key):
     """A lead voice, at times with doubles or harmonies: dry stereo, and the lead's pitch."""
     source, degrees, ages, gate = compose(rng, reader)
-    home = int(round((rng.triangular(45, 63, 75) - key) * 7 / 12))
+    home = round((rng.triangular(43, 60, 77) - key) * 7 / 12)
     freedom = rng.uniform(0.05, 1.2)
 
     def take(interval):

@@ -1,0 +1,69 @@
+"""Vocal SNR of every method on $PLUGINCORE_DATA/songs, and what each takes from instrumentals."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import librosa
+import numpy as np
+from scipy import signal
+
+import plugincore as pc
+from plugincore._audio import Audio
+from plugincore.offline.metrics import snr_db
+
+INSTRUMENTALS = ("vibe_ace", "hungarian_dance_5")
+HIGH_PASS_HZ = 130
+
+
+def high_passed(audio: Audio, rate: float) -> Audio:
+    return signal.sosfiltfilt(signal.butter(4, HIGH_PASS_HZ, "high", fs=rate, output="sos"), audio)
+
+
+def nearest_neighbours(mix: Audio, rate: float) -> Audio:
+    """The vocals by librosa's filter, which takes what repeats for the accompaniment."""
+    spectra = librosa.stft(mix, n_fft=4096, hop_length=1024)
+    magnitudes = np.abs(spectra).mean(axis=0)
+    repeating = librosa.decompose.nn_filter(
+        magnitudes, aggregate=np.median, metric="cosine", width=int(rate / 1024)
+    )
+    repeating = np.minimum(magnitudes, repeating)
+    mask = librosa.util.softmask(magnitudes - repeating, 0.5 * repeating, power=1)
+    return high_passed(librosa.istft(mask * spectra, hop_length=1024, length=mix.shape[1]), rate)
+
+
+def offline(method: str, mix: Audio, rate: float) -> Audio:
+    return pc.separate_vocals(mix, rate, method=method).stems["vocals"]
+
+
+def main() -> None:
+    data = Path(os.environ["PLUGINCORE_DATA"])
+    songs = []
+    for folder in sorted(data.glob("songs/*")):
+        voice, rate = pc.read(folder / "vocals.flac")
+        songs.append((voice, voice + pc.read(folder / "accompaniment.flac")[0], rate))
+    instrumentals = [pc.read(data / "music" / f"{name}.flac") for name in INSTRUMENTALS]
+    methods: dict[str, Callable[[Audio, float], Audio]] = {
+        "`fused`": partial(offline, "fused"),
+        "`VocalSeparator`": pc.VocalSeparator(),
+        "librosa's nearest-neighbour filter": nearest_neighbours,
+        "`pitch`": partial(offline, "pitch"),
+        "no separation": lambda mix, rate: 0.55 * high_passed(mix, rate),
+        "`unified`": partial(offline, "unified"),
+        "`center`": partial(offline, "center"),
+    }
+    print(f"| Method | Mean | Worst song | Best song | In mono | {' | '.join(INSTRUMENTALS)} |")
+    for name, vocals_of in methods.items():
+        scores = [snr_db(voice, vocals_of(mix, rate)) for voice, mix, rate in songs]
+        mono = [
+            snr_db(voice.mean(0, keepdims=True), vocals_of(mix.mean(0, keepdims=True), rate))
+            for voice, mix, rate in songs
+        ]
+        leaks = [-snr_db(music, music - vocals_of(music, rate)) for music, rate in instrumentals]
+        row = (np.mean(scores), min(scores), max(scores), np.mean(mono), *leaks)
+        print(f"| {name} | {' | '.join(f'{value:.1f}' for value in row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
