@@ -52,7 +52,8 @@ def _build() -> typer.Typer:
     for module in pkgutil.iter_modules(commands.__path__):
         if not module.name.startswith("_"):
             command = import_module(f"{commands.__name__}.{module.name}").command
-            app.command(module.name.replace("_", "-"))(command)
+            summary = command.__doc__.partition("\n")[0]  # or the list of commands would cut it
+            app.command(module.name.replace("_", "-"), short_help=summary)(command)
     return app
 
 

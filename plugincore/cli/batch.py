@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import typer
 
@@ -29,7 +29,11 @@ class Batch:
     scheduler: str | None
 
     def run(
-        self, process: Process, *, stems: bool | str = False, also_reads: Sequence[Path] = ()
+        self,
+        process: Process,
+        *,
+        stems: str | Literal[False] = False,
+        also_reads: Sequence[Path] = (),
     ) -> None:
         """Call `process` on each input, report, and exit with a failure if any input did fail.
 
@@ -56,7 +60,7 @@ class Batch:
                         bars.move("all files", done / len(due))
                     result = next(results)
                     bars.remove(str(result.task.name))
-                    _show(result, tell_leftovers=isinstance(stems, str))
+                    _show(result)
                     if result.error:
                         failures.append(result)
         if len(tasks) > 1 or not due:
@@ -65,7 +69,7 @@ class Batch:
             raise typer.Exit(1)
 
 
-def _show(result: Result, *, tell_leftovers: bool) -> None:
+def _show(result: Result) -> None:
     for warning in result.warnings:
         console.warn(_about(result.task, warning))
     if result.error:
@@ -77,7 +81,7 @@ def _show(result: Result, *, tell_leftovers: bool) -> None:
             console.say(item)
         else:
             console.show_table(item)
-    for path in result.task.existing if tell_leftovers else ():
+    for path in result.task.existing:
         if path not in result.written:
             console.warn(f"{path} is left from an earlier run, and is not one of these stems")
 

@@ -69,9 +69,10 @@ class Job:
 
     def place(self, option: Path, ending: str) -> Path:
         """Where a further output goes: `option` itself, or in a batch a file in that folder."""
-        if self._task.alone and not option.is_dir():
+        is_file = option.is_file() or (option.suffix and not option.is_dir())
+        if is_file and self._task.alone:
             return option
-        if not option.is_dir() and option.suffix and ending.endswith(option.suffix.lower()):
+        if is_file and (option.exists() or ending.endswith(option.suffix.lower())):
             raise ValueError(f"with several inputs, name a folder in place of {option}")
         return option / f"{self._task.name}{ending}"
 
@@ -124,7 +125,9 @@ class Job:
     def save_figure(self, figure: Figure) -> None:
         """Write the picture that `plot` asks for, beside the audio."""
         if self._picture is not None:
-            figure.savefig(self._picture)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Glyph")  # a title in a script the font lacks
+                figure.savefig(self._picture)
 
     def table(self, rows: Rows) -> None:
         """Show `rows`, each a mapping from heading to value, when the job is done."""
@@ -149,6 +152,8 @@ def run_task(process: Process, task: Task, progress: Progress) -> Result:
         warnings.simplefilter("always", UserWarning)
         try:
             with Outputs(overwrite=task.settings.overwrite, inputs=task.protected) as outputs:
+                for path in task.existing:
+                    outputs.check(path)  # before an analysis that may take minutes
                 process(Job(result, outputs, progress))
             result.written = outputs.paths
         except Exception as error:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
+from typing import Literal
 
 from plugincore.io.folders import audio_files
 from plugincore.io.formats import FORMATS, format_of
@@ -46,14 +47,17 @@ def plan(
     inputs: Sequence[Path],
     settings: Settings,
     *,
-    stems: bool | str = False,
+    stems: str | Literal[False] = False,
     also_reads: Sequence[Path] = (),
 ) -> list[Task]:
     """One task for each file among the `inputs` or in a folder among them.
 
-    `stems` says that a task writes a set of files. A pattern such as ``"source_*"`` in place of
-    True tells its stems from those that other commands have put in the same folder.
+    A task that writes a set of files gives as `stems` a pattern such as ``"source_*"``, which tells
+    its stems from those that other commands have put in the same folder.
     """
+    for path in also_reads:
+        if not path.exists():  # one error, rather than the same for every input
+            raise FileNotFoundError(f"{path} does not exist")
     alone = len(inputs) == 1 and not inputs[0].is_dir()
     target = Path(settings.output)
     to_folder = _is_folder(settings, takes_one_file=alone and not stems)
@@ -71,9 +75,8 @@ def plan(
         format_of(output).check_depth(settings.depth)
         protected = (path, *namesakes[_first_word(output)], *also_reads)
         if stems:
-            pattern = "*" if stems is True else stems
             found = stems_in(output.parent).get(output.name, {})
-            existing = [file for stem, file in found.items() if fnmatchcase(stem, pattern)]
+            existing = [file for stem, file in found.items() if fnmatchcase(stem, stems)]
         else:
             existing = [output] if output.is_file() else []
         read = {file.resolve() for file in protected}

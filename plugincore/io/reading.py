@@ -1,5 +1,6 @@
 """Audio files as sources, and `read`."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from plugincore._audio import Audio
+from plugincore._audio import LOUDEST_SAMPLE, Audio
 from plugincore.io.atomic import AnyPath
 from plugincore.io.decoders.decoder import Damaged, Decoder, UnknownFormat
 from plugincore.io.decoders.mp3 import UnsizedMp3Decoder
@@ -31,20 +32,22 @@ def read(path: AnyPath) -> tuple[Audio, int]:
 
     >>> song, rate = pc.read("song.flac")
     """
-    reader = AudioReader(path)
+    reader = AudioReader(path, loudest=math.inf)  # so that such a file can be mended
     return reader.read(), reader.rate
 
 
 class AudioReader(Source):
     """An audio file as a source. There is nothing to close: each pass opens the file anew.
 
-    `progress` is told the fraction done as `blocks` goes through the file.
+    `progress` is told the fraction done as `blocks` goes through the file. A sample above
+    `loudest` is an error: the engines would take it for damage, and silence it.
     """
 
     rate: int
 
-    def __init__(self, path: AnyPath, progress: Callable[[float], None] | None = None) -> None:
+    def __init__(self, path: AnyPath, progress: Callable[[float], None] | None = None, *, loudest: float = LOUDEST_SAMPLE) -> None:
         self.path = Path(path)
+        self._loudest = loudest
         self._decoder = decoder = _open(self.path)
         if not 1 <= decoder.channels <= MOST_CHANNELS or not 1 <= decoder.rate <= HIGHEST_FILE_RATE:
             raise ValueError(
@@ -105,7 +108,7 @@ class AudioReader(Source):
         try:
             for piece in self._decoder.decode(position):
                 position += piece.shape[1]
-                yield self._finite(piece if self._order is None else piece[self._order])
+                yield self._checked(piece if self._order is None else piece[self._order])
         except Damaged:
             damaged = True
         if self._frames is None:
@@ -129,12 +132,16 @@ class AudioReader(Source):
                 stacklevel=2,
             )
 
-    def _finite(self, piece: Audio) -> Audio:
-        if self.depth in ("float", None) and not np.isfinite(piece).all():
+    def _checked(self, piece: Audio) -> Audio:
+        if self.depth not in ("float", None):
+            return piece
+        if not np.isfinite(piece).all():
             if not self._warned_of_nan:
                 warnings.warn(f"{self.path} holds NaN or infinity, read as silence", stacklevel=2)
             self._warned_of_nan = True
-            return np.nan_to_num(piece, posinf=0, neginf=0)
+            piece = np.nan_to_num(piece, posinf=0, neginf=0)
+        if (peak := np.abs(piece).max(initial=0)) > self._loudest:
+            raise ValueError(f"{self.path} has samples of {peak:.3g}; scale it to about 1.0")
         return piece
 
 

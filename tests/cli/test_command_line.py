@@ -1,5 +1,6 @@
 """What every command shares: help, errors, and where outputs go."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,8 @@ import soundfile
 
 import plugincore as pc
 from plugincore.cli import console
+
+STEMS = ["x/a.b.part_1.wav", "x/a.b.part_2.wav"]
 
 
 def files(folder="."):
@@ -24,9 +27,9 @@ def test_help_loads_nothing_heavy():
 
 
 def test_every_command_has_help(plugincore):
-    listing = plugincore("")[1].partition("Commands:\n")[2].splitlines()
-    assert listing
-    for name, _summary in (line.split(maxsplit=1) for line in listing):
+    names = re.findall(r"(?m)^  (\S+) +\w", plugincore("")[1].partition("Commands:")[2])
+    assert "train-upmix" in names
+    for name in names:
         code, out, _ = plugincore(f"{name} --help")
         assert code == 0 and f"plugincore {name}" in out
     assert plugincore("--version")[:2] == (0, f"plugincore {pc.__version__}\n")
@@ -72,8 +75,9 @@ def test_a_mistake_gets_one_line_and_writes_nothing(plugincore, make_audio, line
         ("-o x.wav --depth float", ["x.wav"], "FLOAT"),
         ("-o x", ["x/a.b.wav"], "PCM_16"),
         ("-o v1.0/ --format FLAC --depth 24", ["v1.0/a.b.flac"], "PCM_24"),
+        ("-o x --split --adm w", ["w/a.b.adm.wav", *STEMS], "PCM_16"),
         ("-o x.wav --plot", ["x.png", "x.wav"], "PCM_16"),
-        ("-o x --split --adm o.wav", ["o.wav", "x/a.b.part_1.wav", "x/a.b.part_2.wav"], "PCM_16"),
+        ("-o x --split --adm o.wav", ["o.wav", *STEMS], "PCM_16"),
     ],
 )
 def test_where_outputs_go(plugincore, make_audio, options, written, subtype):

@@ -75,7 +75,7 @@ def test_refusals(truths, guesses, cause):
 
 def test_the_command(plugincore):
     a, b, rest = noise(3, 2, RATE)
-    stems = {"true/a": a, "true/b": b, "got/1": b + 0.1 * a, "got/2": a + 0.1 * b, "got/3": rest}
+    stems = {"true/a": a, "true/b": b, "got/1": b + 0.1 * a, "got/2": a + 0.1 * b, "got/x.residual": rest}
     for name, audio in stems.items():
         pc.write(f"{name}.wav", audio, RATE)
     code, table, err = plugincore("evaluate got -r true -o scores.json")
@@ -85,6 +85,7 @@ def test_the_command(plugincore):
     assert saved["mean"]["snr_db"] == pytest.approx(20, abs=0.1)
     in_order = json.loads(plugincore("evaluate got -r true --in-order --json")[1])
     assert in_order["mean"]["sdr_db"] < -10
+    assert "left for true/b.wav" in plugincore("evaluate got/2.wav -r true/a.wav true/b.wav")[2]
     assert "is an input" in plugincore("evaluate got -r true -o true/a.wav --force")[2]
 
 

@@ -258,6 +258,13 @@ def test_nan_in_a_file_is_silence_with_a_warning(tmp_path):
         assert pc.read(tmp_path / "a")[0].tolist() == [[0.5, 0, 0]]
 
 
+def test_samples_far_past_full_scale_can_be_read_but_not_processed(tmp_path):
+    (tmp_path / "a").write_bytes(file_bytes(np.float32([[2**31]]), subtype="FLOAT"))
+    assert pc.read(tmp_path / "a")[0].tolist() == [[2**31]]
+    with pytest.raises(ValueError, match="scale it"):
+        AudioReader(tmp_path / "a").read()
+
+
 def test_what_is_not_audio_is_named(tmp_path):
     (tmp_path / "empty.wav").touch()
     (tmp_path / "text.mp3").write_text("not found\n" * 50)

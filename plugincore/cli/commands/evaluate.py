@@ -61,6 +61,7 @@ def command(
             {"reference": str(path), **vars(score), "estimate": str(estimates[score.estimate])}
             for path, score in zip(references, scores, strict=True)
         ]
+        _mention_unscored(estimates, {score.estimate for score in scores})
         mean = {key: fmean(row[key] for row in rows) for key in (*_HEADINGS, "accuracy")}
         document = json.dumps({"version": _JSON_VERSION, "sources": rows, "mean": mean}, indent=2)
         if saved:
@@ -95,6 +96,16 @@ def _comparable(paths: Sequence[Path]) -> list["Source"]:
                 stacklevel=1,
             )
     return sources
+
+
+def _mention_unscored(estimates: Sequence[Path], scored: set[int]) -> None:
+    """After ``-r true/*.wav`` all but the first of those files are taken for estimates."""
+    left = [str(path) for index, path in enumerate(estimates) if index not in scored]
+    if left := [name for name in left if ".residual." not in name]:
+        warnings.warn(
+            f"no reference is left for {', '.join(left)}; each reference needs its own -r",
+            stacklevel=1,
+        )
 
 
 def _cells(row: dict[str, Any]) -> dict[str, str]:

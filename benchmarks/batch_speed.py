@@ -1,0 +1,31 @@
+"""A batch on two processes against the same batch on one, each timed as a whole command."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from timing import RATE, Comparison, fastest, music, report
+
+import plugincore as pc
+
+FILES, SECONDS = 8, 90
+
+
+def rows() -> Iterator[Comparison]:
+    with tempfile.TemporaryDirectory() as folder:
+        songs, stems = Path(folder, "songs"), Path(folder, "stems")
+        for index in range(FILES):
+            pc.write(songs / f"{index}.flac", 0.5 * music(SECONDS), RATE, depth=16)
+
+        def timed(jobs: int) -> float:
+            command = [sys.executable, "-m", "plugincore", "vocals", str(songs), "-o", str(stems)]
+            command += ["--force", "--jobs", str(jobs)]
+            return fastest(lambda: subprocess.run(command, check=True, capture_output=True), 2)
+
+        yield Comparison(f"vocals on {FILES} songs, --jobs 2", "--jobs 1", timed(2), timed(1), 1.7)
+
+
+if __name__ == "__main__":
+    report(rows())
