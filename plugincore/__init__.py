@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "0.1.0"
 
 # Names load on first use, so that a command's help or a single effect never waits for SciPy.
-_HOMES = {
+_HOMES: dict[str, str] = {
     "ArraySeparator": "effects.array_separator",
     "CenterExtractor": "effects.center_extractor",
     "Chain": "host.chain",

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pedalboard
@@ -41,7 +41,7 @@ def parameters(plugin: pedalboard.Plugin) -> dict[str, Any]:
     if isinstance(plugin, Effect):
         names = list(plugin._declared)
     elif isinstance(plugin, pedalboard.ExternalPlugin):
-        names = list(plugin.parameters)
+        names = list(cast(Any, plugin).parameters)
     else:
         names = _properties(type(plugin))
     return {name: _plain(getattr(plugin, name)) for name in names}
@@ -112,7 +112,7 @@ def load_external(
     if not path.exists():
         raise FileNotFoundError(f"there is no plugin at {path}")
     try:
-        plugin = pedalboard.load_plugin(str(path), plugin_name=plugin_name)
+        plugin: Any = pedalboard.load_plugin(str(path), plugin_name=plugin_name)
     except ImportError as error:
         raise ValueError(
             f"Pedalboard cannot load {path}: {' '.join(str(error).split())}"

@@ -1,6 +1,7 @@
 """Graphs as text: the repr and Mermaid flowcharts."""
 
 from dataclasses import asdict
+from typing import Any, cast
 
 import pedalboard
 
@@ -50,7 +51,7 @@ def mermaid(plan: Plan) -> str:
 
 def _title(processor: object) -> str:
     if isinstance(processor, pedalboard.ExternalPlugin) and not isinstance(processor, Effect):
-        return processor.name
+        return cast(Any, processor).name
     return getattr(processor, "__name__", type(processor).__name__)
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,8 @@ def _dumps(table: Table) -> str:
     nodes = [
         tomli_w.dumps({"nodes": node}).replace("[nodes]", "[[nodes]]", 1) for node in table["nodes"]
     ]
-    return "\n".join([tomli_w.dumps(head), *nodes, tomli_w.dumps({"outputs": table["outputs"]})])
+    text = "\n".join([tomli_w.dumps(head), *nodes, tomli_w.dumps({"outputs": table["outputs"]})])
+    return re.sub(r"\[\n +(\S+),\n +(\S+),\n *\]", r"[\1, \2]", text)  # a pair on one line
 
 
 def _graph(plan: Plan, folder: Path) -> Table:

@@ -147,8 +147,8 @@ class Graph(Host):
 
     def _route(self, route: routing.Route, sources: Sequence[Source], name: str | None) -> Node:
         node = Node(route, name, self._signals())
-        if not sources:
-            raise ValueError(f"node {node.name!r} needs at least one source")
+        if not 1 <= len(sources) <= MOST_CHANNELS:
+            raise ValueError(f"node {node.name!r} needs 1 to {MOST_CHANNELS} sources")
         return self._attach(node, sources)
 
     def _feed(self, node: Node, sidechain: str, source: Source) -> None:

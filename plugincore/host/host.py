@@ -175,8 +175,8 @@ class Host(Planned):
         """
         plan = self._plan()
         kept = rendering.files_read(plan)
-        paths = by_name(inputs, plan.inputs, "input")
-        targets = by_name(outputs, plan.outputs, "output", every=False)
+        paths: dict[str, AnyPath] = by_name(inputs, plan.inputs, "input")
+        targets: dict[str, AnyPath] = by_name(outputs, plan.outputs, "output", every=False)
         sources = {name: AudioReader(path) for name, path in paths.items()}
         bits = None if depth is None else str(depth)
         with self._lock, Outputs(overwrite=overwrite, inputs=[*paths.values(), *kept]) as files:

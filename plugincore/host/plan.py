@@ -204,10 +204,9 @@ class Output:
     true_peak_db: float | None = None
 
     def __post_init__(self) -> None:
-        if self.loudness_lufs is not None:
-            check_number("loudness_lufs", self.loudness_lufs, -60, 0)
-        if self.true_peak_db is not None:
-            check_number("true_peak_db", self.true_peak_db, -60, 0)
+        for name in ("loudness_lufs", "true_peak_db"):
+            if (level := getattr(self, name)) is not None:
+                object.__setattr__(self, name, check_number(name, level, -60, 0))
 
 
 @dataclass
