@@ -3,7 +3,7 @@
     python tools/train_upmix_model.py FILM_FOLDER MUSIC_FOLDER
 
 FILM_FOLDER holds the 5.1 excerpts, and MUSIC_FOLDER stereo music. A film's surrounds lie far lower
-than suits music, so one offset is added to every prediction, and no band may fall under a floor.
+than suits music, so one offset is added to every prediction, and each band is held within a range.
 """
 
 import argparse
@@ -17,7 +17,7 @@ from plugincore.io.folders import audio_files
 
 TARGET = Path(__file__).parents[1] / "plugincore" / "effects" / "upmix_model.npz"
 MUSIC_SURROUNDS_DB = -8.5  # against the fronts, in the median piece
-LOWEST_RATIO_DB = -11.0
+RATIO_RANGE_DB = (-11.0, 0.0)  # so that a quiet passage never swings behind the listener
 CREDIT = (
     "Trained on Big Buck Bunny, (c) 2008 Blender Foundation, www.bigbuckbunny.org; "
     "music and sound by Jan Morgenstern; CC BY 3.0."
@@ -37,7 +37,7 @@ def main() -> None:
     model = pc.train_upmix(folders.film, validation_share=0, credit=CREDIT)
     levels = [surrounds_db(path, model) for path in audio_files(folders.music)]
     offset = round(MUSIC_SURROUNDS_DB - float(np.median(levels)), 1)
-    limits = np.maximum(model.limits + offset, LOWEST_RATIO_DB)
+    limits = np.clip(model.limits + offset, *RATIO_RANGE_DB)
     model = dataclasses.replace(model, surround_means=model.surround_means + offset, limits=limits)
     model.save(TARGET, overwrite=True)
     print(f"wrote {model}, raised by {offset} dB")

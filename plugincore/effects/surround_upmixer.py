@@ -32,7 +32,7 @@ class SurroundUpmixer(Effect):
     """Spread stereo over 5.1 loudspeakers: L, R, C, LFE, Ls, Rs.
 
     What both channels share goes to the centre. Of the rest, a hidden Markov model decides how
-    much each band sends to the surrounds (Jeong, Chun and Kim, 2014). `model` is an `UpmixModel`
+    much each band sends to the surrounds (Jeong, Chun and Kim). `model` is an `UpmixModel`
     or its file; the default is the bundled one. ``method="passive"`` sends a fixed share of
     L - R instead. Both are chosen at construction.
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-import math
+import numbers
 from collections.abc import Mapping
 from importlib import resources
 from typing import Any
@@ -46,6 +46,12 @@ def check_size(states: int, mixtures: int) -> None:
             f"a model has 1 to {MOST_STATES} states and 1 to {MOST_GAUSSIANS} Gaussians in all, "
             f"not {states} states of {mixtures}"
         )
+
+
+def check_credit(credit: object) -> None:
+    """Refuse a credit that the file could not hold."""
+    if not isinstance(credit, str) or len(credit) > LONGEST_CREDIT:
+        raise ValueError(f"credit must be text of at most {LONGEST_CREDIT} characters")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -101,8 +107,7 @@ class UpmixModel:
             value = getattr(self, name)
             if not _within(value, 0, 1e9) and (value is not None or name == "training_seconds"):
                 raise ValueError(f"{name} must be a finite number from 0 up, not {value!r}")
-        if not isinstance(self.credit, str) or len(self.credit) > LONGEST_CREDIT:
-            raise ValueError(f"credit must be text of at most {LONGEST_CREDIT} characters")
+        check_credit(self.credit)
 
     @property
     def states(self) -> int:
@@ -158,7 +163,7 @@ class UpmixModel:
 
 
 def _within(value: object, low: float, high: float) -> bool:
-    return isinstance(value, int | float) and math.isfinite(value) and low <= value <= high
+    return isinstance(value, numbers.Real) and low <= float(value) <= high
 
 
 def _checked(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from plugincore._audio import check_choice
 from plugincore._native.dsp.upmix_predictor import SidePredictor
-from plugincore.effects.upmix_model import BANDS, INPUTS, LONGEST_CREDIT, UpmixModel, check_size
+from plugincore.effects.upmix_model import BANDS, INPUTS, UpmixModel, check_credit, check_size
 from plugincore.io.atomic import AnyPath
 from plugincore.offline.baum_welch import Frames, baum_welch
 from plugincore.offline.upmix_corpus import RATIO_RANGE_DB, Passage, find_files, read_corpus
@@ -56,7 +56,7 @@ def train_upmix(
 
     ``"relative"`` learns each surround's share of its front from cues that ignore the level, in
     one model for both sides, by default of 12 `states` with 8 Gaussians (`mixtures`) each.
-    ``"paper"`` follows Jeong, Chun and Kim (2014): absolute band energies, and a model for each
+    ``"paper"`` follows Jeong, Chun and Kim: absolute band energies, and a model for each
     side of 3 states with 128 Gaussians.
 
     Training stops after `iterations`, or sooner once it converges. `validation_share` of the audio
@@ -77,8 +77,7 @@ def train_upmix(
         raise ValueError(f"iterations must be at most {MOST_ITERATIONS}, not {iterations}")
     if not 0 <= validation_share <= 0.5:
         raise ValueError(f"validation_share must be from 0 to 0.5, not {validation_share}")
-    if not isinstance(credit, str) or len(credit) > LONGEST_CREDIT:
-        raise ValueError(f"credit must be text of at most {LONGEST_CREDIT} characters")
+    check_credit(credit)
     random = np.random.default_rng(_whole("seed", seed, 0))
     report = progress or (lambda share, stage: None)
 

@@ -1,8 +1,12 @@
+"""The MDCT, and the band levels and cues that the upmixer takes from it."""
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from upmix_scenes import db, noise, tone
+from scipy import ndimage
+from signals import level_db as db
+from upmix_scenes import noise, tone
 
 from plugincore._native.dsp.mdct import MdctStream
 from plugincore._native.dsp.upmix_analysis import BAND_EDGES_HZ, Analyser
@@ -77,3 +81,40 @@ def test_a_tone_has_its_own_band_and_level_at_any_rate(rate):
 def test_sizes_without_an_fft_are_refused(hop):
     with pytest.raises(ValueError, match="hop"):
         MdctStream(hop)
+
+
+def test_the_cues_are_those_that_version_1_models_were_trained_on():
+    hop, frames = 1280, 14
+    sources = noise(3, 1)[:, : frames * hop] * np.geomspace(1, 0.05, frames * hop, dtype="f4")
+    audio = sources[:2] * np.float32([[1], [0.5]]) + sources[2]
+    edges = np.round(np.array(BAND_EDGES_HZ[:14]) / 18.75).astype(int)
+
+    def follow(values, milliseconds, *, from_silence=True):
+        means = [np.zeros_like(values[0])]
+        for count, value in enumerate(values, 1):
+            pace = max(1 - np.exp(-hop / 48 / milliseconds), 0 if from_silence else 1 / count)
+            means.append(means[-1] + pace * (value - means[-1]))
+        return np.array(means[1:])
+
+    def band_levels(spectra):
+        energies = np.add.reduceat(np.abs(spectra) ** 2, edges, axis=-1)[..., :-1] / (2 * hop)
+        return 10 * np.log10(follow(energies, 30))
+
+    pair = np.stack([[1, 1j] @ by_the_formula(channel, hop) for channel in audio], axis=1)
+    mid, side = pair.mean(axis=1), (pair[:, 0] - pair[:, 1]) / 2
+    mid_power, side_power = (
+        ndimage.convolve1d(follow(np.abs(part) ** 2, 75), [1, 2, 1], mode="constant")
+        for part in (mid, side)
+    )
+    center = np.maximum(1 - np.sqrt(side_power / mid_power), 0) * mid
+    levels = band_levels(pair - center[:, np.newaxis])
+    lasting = follow(10 ** (levels / 10), 10000, from_silence=False)
+    wanted = [
+        np.clip(ndimage.convolve1d(levels, [-0.5, 1, -0.5], mode="nearest"), -15, 15),
+        np.clip(levels - band_levels(pair), -20, 0),
+        np.clip(levels - levels[:, ::-1], -15, 15),
+        np.clip(levels - follow(levels, 250, from_silence=False), -30, 30),
+        np.clip(levels - 10 * np.log10(lasting), -40, 30),
+    ]
+    cues = Analyser(48000).analyse(audio)[1]
+    np.testing.assert_allclose(cues, np.concatenate(wanted, axis=-1).swapaxes(0, 1), atol=0.01)

@@ -5,7 +5,8 @@ import numpy as np
 import pedalboard
 import pytest
 from scipy import signal
-from upmix_scenes import RATE, db, noise, random_model, tone
+from signals import level_db as db
+from upmix_scenes import RATE, noise, random_model, tone
 
 import plugincore as pc
 

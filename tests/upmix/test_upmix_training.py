@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import soundfile
 from scipy import signal
-from upmix_scenes import RATE, db, mix_with_a_rule, noise
+from signals import level_db as db
+from upmix_scenes import RATE, mix_with_a_rule, noise
 
 import plugincore as pc
 from plugincore.offline import upmix_corpus

@@ -1,6 +1,7 @@
 """Signals and models for the upmixer's tests."""
 
 import numpy as np
+import signals
 from scipy import signal
 
 import plugincore as pc
@@ -9,13 +10,8 @@ RATE = 48000
 WET_DB, DRY_DB = -4.0, -22.0
 
 
-def db(audio):
-    return 10 * np.log10(np.mean(np.square(audio, dtype=float)) + 1e-30)
-
-
 def noise(channels, seconds, rate=RATE, seed=0):
-    shape = (channels, round(seconds * rate))
-    return np.float32(0.1) * np.random.default_rng(seed).standard_normal(shape, np.float32)
+    return signals.noise(channels, round(seconds * rate), seed)
 
 
 def tone(hz, seconds=1.0, rate=RATE):
@@ -23,7 +19,7 @@ def tone(hz, seconds=1.0, rate=RATE):
 
 
 def mix_with_a_rule(seconds, seed=0):
-    """5.1 noise whose surrounds are loud just when its fronts have a resonance; and when that is."""
+    """5.1 noise whose surrounds are loud just when its fronts resonate, and when that is."""
     mix = noise(6, seconds, seed=seed)
     wet = np.arange(mix.shape[1]) // (RATE // 2) % 2 == 1
     resonance = signal.butter(2, (950, 1300), "bandpass", fs=RATE, output="sos")
