@@ -36,7 +36,7 @@ def pan(mono, azimuth_degrees):
     return np.array([np.cos(angle) * mono, np.sin(angle) * mono], np.float32)
 
 
-def panned_parts(azimuths_degrees, rate=16000, seconds=8):
+def panned_parts(azimuths_degrees, rate=16000, seconds=4):
     """A melody at each azimuth, ``(parts, 2, samples)``."""
     return np.array(
         [

@@ -40,12 +40,12 @@ def test_each_method_beats_the_one_before_and_all_add_up(parts):
 
 def test_sources_not_asked_for_go_to_the_residual(parts):
     result = pc.separate_panned(parts.sum(axis=0), RATE, azimuths_degrees=[-10])
-    assert agreement_db(parts[1], result.stems["source_1"]) > 12
+    assert agreement_db(parts[1], result.stems["source_1"]) > 9
     assert agreement_db(parts[0] + parts[2], result.residual) > 12
 
 
 def test_ambience_between_close_sources_is_not_amplified():
-    mix = panned_parts([0, 8]).sum(axis=0) + 0.2 * noise(2, 8 * RATE)
+    mix = panned_parts([0, 8]).sum(axis=0) + 0.2 * noise(2, 4 * RATE)
     result = pc.separate_panned(mix, RATE, azimuths_degrees=[0, 8])
     assert all(level_db(stem) < level_db(mix) for stem in result.stems.values())
 

@@ -10,6 +10,7 @@ import typer
 
 from plugincore.cli.batch import Batch, Job, batch_command
 from plugincore.cli.options import AdmOption
+from plugincore.cli.source_options import AzimuthsOption, SourcesOption, azimuth_rows, parse_numbers
 
 
 class Method(str, Enum):
@@ -21,23 +22,15 @@ class Method(str, Enum):
 @batch_command()
 def command(
     batch: Batch,
-    sources: Annotated[
-        int | None, typer.Option(metavar="N", help="How many stems.  [default: as many as found]")
-    ] = None,
-    azimuths: Annotated[
-        str | None,
-        typer.Option(metavar="DEGREES", help="Known positions, such as --azimuths=-30,0,45."),
-    ] = None,
+    sources: SourcesOption = None,
+    azimuths: AzimuthsOption = None,
     method: Annotated[Method, typer.Option(help="The last two are as published.")] = Method.wiener,
     adm: AdmOption = None,
 ) -> None:
     """Split a stereo mix into the sources at each pan position."""
     from plugincore.offline.panned import check_options
 
-    try:
-        degrees = None if azimuths is None else [float(word) for word in azimuths.split(",")]
-    except ValueError:
-        raise ValueError(f"--azimuths takes numbers such as -30,0,45, not {azimuths!r}") from None
+    degrees = parse_numbers("--azimuths", azimuths, "-30,0,45")
     check_options(sources, degrees, method.value)
     job = partial(process, count=sources, azimuths=degrees, method=method.value, adm=adm)
     batch.run(job, stems="source_*")
@@ -59,7 +52,6 @@ def process(
     with job.stem_writer(names, 2, adm=adm, azimuths_degrees=unmixer.azimuths) as stems:
         for stretch in unmixer.stretches():
             stems.write(list(stretch))
-    found = zip(unmixer.names, unmixer.azimuths, strict=True)
-    job.table([{"stem": name, "azimuth": f"{round(at, 1) + 0.0:+.1f}°"} for name, at in found])
+    job.table(azimuth_rows(unmixer.names, unmixer.azimuths))
     if job.plot:
         job.save_figure(draw_plane(job.source, unmixer, job.input.name))

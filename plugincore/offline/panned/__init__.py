@@ -1,6 +1,5 @@
 """Separation of a stereo mix by pan position."""
 
-import numbers
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
@@ -11,6 +10,7 @@ from plugincore._audio import AnyAudio, Audio
 from plugincore.io.source import ArraySource, Source
 from plugincore.offline.panned import law, locating, methods
 from plugincore.offline.separation import Separation, source_names
+from plugincore.offline.source_options import check_sources
 
 MOST_SOURCES = 16
 _MOST_FOUND = 8  # when no count is given
@@ -100,24 +100,7 @@ class Unmixer:
 
 def check_options(count: int | None, azimuths: Sequence[float] | None, method: str) -> None:
     _audio.check_choice("method", method, methods.METHODS)
-    if count is not None:
-        if isinstance(count, bool) or not isinstance(count, numbers.Integral):
-            raise TypeError(f"sources must be a whole number, not {count!r}")
-        if not 1 <= count <= MOST_SOURCES:
-            raise ValueError(f"sources must be from 1 to {MOST_SOURCES}, not {count}")
-    if azimuths is None:
-        return
-    given = np.asarray(azimuths)
-    if given.ndim != 1 or given.dtype.kind not in "iuf":
-        raise TypeError(f"azimuths_degrees must be a list of numbers, not {azimuths!r}")
-    if not 1 <= len(given) <= MOST_SOURCES:
-        raise ValueError(f"give 1 to {MOST_SOURCES} azimuths, not {len(given)}")
-    if not (np.abs(given) <= 90).all():
-        raise ValueError(f"azimuths run from -90 (left) to 90 (right), not {given.tolist()}")
-    if (np.diff(np.sort(given)) < 1).any():
-        raise ValueError(f"azimuths must be at least 1 degree apart, not {given.tolist()}")
-    if count not in (None, len(given)):
-        raise ValueError(f"sources is {count} but {len(given)} azimuths are given; leave it out")
+    check_sources(count, azimuths, MOST_SOURCES)
 
 
 def _is_apart(azimuth: float, others: Sequence[float]) -> bool:

@@ -18,9 +18,10 @@ AXIS_DEGREES = np.arange(-180, 180, STEP_DEGREES)
 
 _BLOCK_FRAMES = 64
 _IMPURITY = 0.003  # a second source this far under the first quarters a bin's vote
+_TREBLE_HZ = 3000  # above this each octave has one say, or cymbals would outvote the band
 _BLUR_DEGREES = 0.75
 _CLOSEST_DEGREES = 5.0
-_LEAST_HEIGHT = 0.03  # of the highest peak; two steady partials in phase make a lower one between
+_LEAST_HEIGHT = 0.02  # of the highest peak; two steady partials in phase make a lower one between
 _LEAST_RISE = 2.2  # over the valley that joins a peak to a higher one
 
 
@@ -33,7 +34,13 @@ class Peak(NamedTuple):
 def _spectra(source: Source) -> Iterator[NDArray[np.complex64]]:
     frame = frame_length(source.rate, FRAME_MS)
     transform = Transform(frame, frame // 2)
-    return (transform.analyse(block) for block in source.blocks(_BLOCK_FRAMES * frame))
+    for block in source.blocks(_BLOCK_FRAMES * frame):
+        spectra = transform.analyse(block)
+        # A frame that overhangs the block holds a click, which would pass for a source.
+        if source.frames < 2 * frame:
+            yield spectra
+        elif block.shape[1] >= frame:
+            yield spectra[:, 1 : block.shape[1] // (frame // 2)]
 
 
 def histogram(source: Source) -> NDArray[np.float64]:
@@ -44,13 +51,15 @@ def histogram(source: Source) -> NDArray[np.float64]:
     """
     votes = np.zeros(len(AXIS_DEGREES))
     for spectra in _spectra(source):
-        covariance = azimuth.local_covariance(spectra, 1.0).reshape(3, -1)
+        covariance = azimuth.local_covariance(spectra, 1.0)
         power = covariance[0] + covariance[1]
         left, right, cross = covariance / (power + np.float32(1e-30))
         impurity = np.maximum(left * right - cross * cross, 0) / _IMPURITY
         degrees = np.degrees(np.arctan2(right - left, 2 * cross))
         cells = np.rint((degrees + 180) / STEP_DEGREES).astype(np.intp) % len(votes)
-        votes += np.bincount(cells, np.sqrt(np.sqrt(power)) / (1 + impurity) ** 2, len(votes))
+        hertz = np.linspace(0, source.rate / 2, power.shape[1], dtype=np.float32)
+        weights = np.sqrt(np.sqrt(power)) / (1 + impurity) ** 2 / np.maximum(hertz / _TREBLE_HZ, 1)
+        votes += np.bincount(cells.ravel(), weights.ravel(), len(votes))
     offsets = np.arange(-6, 7)
     blur = np.exp(-0.5 * (offsets * STEP_DEGREES / _BLUR_DEGREES) ** 2)
     return blur @ np.array([np.roll(votes, offset) for offset in offsets])
