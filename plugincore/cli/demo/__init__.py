@@ -1,0 +1,1 @@
+"""The audio that ``plugincore demo`` synthesises, and what it does with it."""
