@@ -1,0 +1,88 @@
+"""Each effect beside the FFT floor or ffmpeg, on two threads, and block by block."""
+
+import gc
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+from timing import RATE, Comparison, fastest, ffmpeg_seconds, fft_floor, music, narration, report
+
+import plugincore as pc
+from plugincore._audio import Audio
+from plugincore.cli.demo.scenes import MICS_M
+
+SECONDS = 30
+BLOCK = 256
+FLOORS = {"PanSeparator": 2.5, "VocalSeparator": 15, "ArraySeparator": 8, "MVDRBeamformer": 8}
+FILTERS = {
+    "CenterExtractor": ("dialoguenhance", 1.5),
+    "SurroundUpmixer": ("surround", 4),
+    "SpeechDucker": ("sidechaincompress", 1.2),
+}
+
+
+def cases() -> dict[str, tuple[Callable[[], pc.Effect], Audio]]:
+    song = music(SECONDS)
+    eight = np.stack([np.roll(song[0], 3 * mic) + np.roll(song[1], -7 * mic) for mic in range(8)])
+    return {
+        "PanSeparator": (pc.PanSeparator, song),
+        "CenterExtractor": (pc.CenterExtractor, song),
+        "VocalSeparator": (pc.VocalSeparator, song),
+        "ArraySeparator": (partial(pc.ArraySeparator, MICS_M), eight),
+        "MVDRBeamformer": (partial(pc.MVDRBeamformer, MICS_M), eight),
+        "SurroundUpmixer": (pc.SurroundUpmixer, song),
+        "SpeechDucker": (partial(pc.SpeechDucker, song, RATE), narration(SECONDS)),
+    }
+
+
+def print_timings() -> None:
+    for name, (make, audio) in cases().items():
+        print(name, fastest(partial(make(), audio, RATE)))
+
+
+def two_threads() -> Comparison:
+    effects, song = [pc.VocalSeparator(), pc.VocalSeparator()], music(SECONDS)
+    with ThreadPoolExecutor(2) as pool:
+        together = fastest(lambda: list(pool.map(lambda effect: effect(song, RATE), effects)), 9)
+    in_turn = fastest(lambda: [effect(song, RATE) for effect in effects], 9)
+    return Comparison("two `VocalSeparator`s on two threads", "one thread", together, in_turn, 1.8)
+
+
+def rows() -> Iterator[Comparison]:
+    for name, (make, audio) in cases().items():
+        ours = fastest(partial(make(), audio, RATE))
+        if name in FLOORS:
+            floor = FLOORS[name] * fft_floor(SECONDS)
+            yield Comparison(f"`{name}`", f"{FLOORS[name]} FFT floors", ours, floor, 1)
+        else:
+            peer, goal = FILTERS[name]
+            inputs = [music(SECONDS), audio] if name == "SpeechDucker" else [audio]
+            yield Comparison(
+                f"`{name}`", f"ffmpeg `{peer}`", ours, ffmpeg_seconds(peer, *inputs), goal
+            )
+    yield two_threads()
+
+
+def report_live() -> None:
+    """Direct calls on 256 samples at 48 kHz. Times are shares of such a block's duration."""
+    print("| Effect | Times real time | Latency, ms | 99.9th percentile | Worst block |")
+    print("|---|---|---|---|---|")
+    for name, (make, audio) in cases().items():
+        effect, shares = make(), []
+        speed = SECONDS / fastest(partial(effect, audio, RATE))
+        blocks = [block.copy() for block in np.split(audio, SECONDS * RATE // BLOCK, axis=1)]
+        gc.collect()
+        for block in 2 * blocks:
+            start = time.perf_counter()
+            effect(block, RATE, reset=False)
+            shares.append((time.perf_counter() - start) * RATE / BLOCK)
+        latency = 1000 * effect.latency_samples(RATE) / RATE
+        usual, worst = np.percentile(shares, 99.9), max(shares)
+        print(f"| `{name}` | {speed:.0f} | {latency:.0f} | {usual:.0%} | {worst:.0%} |", flush=True)
+
+
+if __name__ == "__main__":
+    report(rows())
+    report_live()
