@@ -21,7 +21,7 @@ HOPS_PER_BLOCK = 64
 
 def upmix(
     audio: AnyAudio,
-    sample_rate: float,
+    rate: float,
     *,
     method: Method = "hmm",
     model: UpmixModel | AnyPath | None = None,
@@ -38,7 +38,7 @@ def upmix(
     """
     planar, restore = as_channels(audio, SurroundUpmixer._widths, "upmix")
     gains = {"surround_db": surround_db, "center_db": center_db, "lfe_db": lfe_db}
-    engine = open_upmixer(sample_rate, len(planar), choose_model(method, model), gains)
+    engine = open_upmixer(rate, len(planar), choose_model(method, model), gains)
     return restore(engine.process_aligned(planar, last=True)[0])
 
 
@@ -54,10 +54,10 @@ def fold_down(audio: AnyAudio) -> Audio:
 
 
 def open_upmixer(
-    sample_rate: float, channels: int, model: UpmixModel | None, gains_db: Mapping[str, float]
+    rate: float, channels: int, model: UpmixModel | None, gains_db: Mapping[str, float]
 ) -> Engine:
     """A stream of the upmixer, passive if it has no `model`."""
-    rate = check_rate(sample_rate, SurroundUpmixer._lowest_rate)
+    rate = check_rate(rate, SurroundUpmixer._lowest_rate)
     check_width(channels, SurroundUpmixer._widths, "upmix")
     data = model._packed() if model else ()
     return Engine(SurroundUpmixer._configure(data=data, widths=None, **gains_db), rate, channels)

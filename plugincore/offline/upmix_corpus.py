@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plugincore._audio import HIGHEST_RATE, check_samples
+from plugincore._audio import HIGHEST_RATE
 from plugincore._native.dsp.upmix_analysis import Analyser
 from plugincore.effects.upmix_model import BANDS, INPUTS
 from plugincore.io.atomic import AnyPath
@@ -92,7 +92,6 @@ def _read(path: Path, method: str, advance: Callable[[float], None]) -> Passage:
     ratios = [np.empty((2, 0, BANDS), np.float32)]
     front_energy = surround_energy = 0.0
     for block in whole_hops(source, analyser.hop):
-        check_samples(block, f"training on {path}")
         fronts = block[:2] + HALF_POWER * block[2]
         audible, cues, levels, surround_levels = analyser.analyse(np.vstack([fronts, block[4:]]))
         front_powers = np.square(fronts).reshape(2, -1, analyser.hop).mean(axis=(0, 2))

@@ -79,7 +79,6 @@ def test_silence_mono_and_empty_files_are_left_out(tmp_path):
         (noise(6, 1), RATE, "too little audio"),
         (0 * noise(6, 1), RATE, "neither silent nor mono"),
         (noise(6, 1), 16000, "32000 to 192000 Hz"),
-        (noise(6, 1) * 1e9, RATE, "peaks at"),
     ],
 )
 def test_unusable_audio_is_named(tmp_path, audio, rate, message):

@@ -56,13 +56,11 @@ def command(
 
 
 def process(job: Job, *, model: "UpmixModel | None", gains_db: dict[str, float]) -> None:
-    from plugincore._audio import check_samples
     from plugincore.offline.upmix import open_upmixer
 
     engine = open_upmixer(job.source.rate, job.source.channels, model, gains_db)
     with job.writer(6) as output:
         for block in job.source.blocks():
-            check_samples(block, "upmix")
             output.write(engine.process_aligned(block)[0])
         output.write(engine.flush()[0])
         if job.plot:
