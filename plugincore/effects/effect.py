@@ -41,7 +41,8 @@ class Effect(pedalboard.VST3Plugin):
 
     def __init__(self, *, data: ArrayLike = (), **values: object) -> None:
         self._settings = self._configure(data=data, widths=self._widths, **values)
-        self._lock = threading.Lock()
+        self._stream_lock = threading.Lock()
+        self._parameter_lock = threading.Lock()  # apart, so that a setter never waits for audio
         self._stream: Engine | None = None
         self._streaming = False
         self._layout = _audio.Layout()
@@ -102,7 +103,7 @@ class Effect(pedalboard.VST3Plugin):
         """
         name = type(self).__name__
         rate = _audio.check_rate(sample_rate, self._lowest_rate)
-        with self._lock:
+        with self._stream_lock:
             stream = self._stream if self._streaming and not reset else None
             audio, layout = _audio.as_channels(
                 input_array, self._widths, name, self._layout if stream else None
@@ -130,7 +131,7 @@ class Effect(pedalboard.VST3Plugin):
 
     def flush(self) -> Audio:
         """End a stream of ``reset=False`` calls, and return the samples that were withheld."""
-        with self._lock:
+        with self._stream_lock:
             if self._stream is None:
                 return np.empty((max(self._widths.values()), 0), np.float32)
             self._streaming = False
@@ -138,7 +139,7 @@ class Effect(pedalboard.VST3Plugin):
 
     def reset(self) -> None:
         """Forget all audio heard so far. Parameters keep their values."""
-        with self._lock:
+        with self._stream_lock:
             self._streaming = False
         super().reset()
 
@@ -173,17 +174,19 @@ class Effect(pedalboard.VST3Plugin):
         return self._settings.get(name)
 
     def _set(self, name: str, number: float) -> None:
-        self._settings.set(name, number)
-        hosted = self._get_parameter(name)
-        hosted.raw_value = self._settings.position(name)
-        self._positions[name] = hosted.raw_value
+        with self._parameter_lock:
+            self._settings.set(name, number)
+            hosted = self._get_parameter(name)
+            hosted.raw_value = self._settings.position(name)
+            self._positions[name] = hosted.raw_value
 
     def _adopt_host_changes(self) -> None:
-        for name, known in self._positions.items():
-            position = self._get_parameter(name).raw_value
-            if position != known:
-                self._positions[name] = position
-                self._settings.move(name, position)
+        with self._parameter_lock:
+            for name, known in self._positions.items():
+                position = self._get_parameter(name).raw_value
+                if position != known:
+                    self._positions[name] = position
+                    self._settings.move(name, position)
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(self._no_such(name))
