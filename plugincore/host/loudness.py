@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pyebur128
 
-from plugincore._audio import Audio
+from plugincore._audio import Audio, check_samples
 from plugincore.host.limiter import TruePeakLimiter
 from plugincore.host.plan import Output
 from plugincore.host.stream import CHUNK, MAIN, Stream
@@ -45,6 +45,8 @@ def normalize(name: str, source: Source, output: Output) -> Iterator[Audio]:
         blocks = (block * gain for block in source.blocks(CHUNK))
         return blocks if ceiling_db is None else _limit(blocks, ceiling_db, source)
 
+    for block in source.blocks(CHUNK):  # one NaN would stop the meter without a word
+        check_samples(block, f"output {name!r}")
     loudness = measure(source.blocks(CHUNK), source)
     if loudness == -math.inf:
         _warn(f"output {name!r} is too short or too quiet to have a loudness; it keeps its level")

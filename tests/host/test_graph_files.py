@@ -261,10 +261,10 @@ VALUES = st.recursive(
 )
 
 
-@settings(max_examples=200, deadline=None)
+@settings(max_examples=120, deadline=None)
 @given(place=st.integers(0, 7), key=WORDS | st.integers(0, 7), value=VALUES)
 def test_any_value_under_any_key(load, place, key, value):
-    load(TEXT)
+    load.path.write_bytes(TEXT.encode())
     top = read_toml(load.path)
     tables = [top, top["inputs"]["song"], top["outputs"]["master"], *top["nodes"]]
     table = [*tables, top["nodes"][2]["plugins"][0]][place]

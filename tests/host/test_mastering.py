@@ -160,3 +160,8 @@ def test_ten_times_the_length_takes_no_more_memory(tmp_path):
 
     peak_bytes(16_000)  # imports
     assert peak_bytes(1_500_000) < 1.15 * peak_bytes(150_000)
+
+
+def test_a_plugin_that_blows_up_is_not_taken_for_silence():
+    with pytest.raises(ValueError, match=r"output 'output' .* NaN or infinity"):
+        pc.Chain([pedalboard.Gain(1e9)], loudness_lufs=-14)(noise(), RATE)

@@ -49,7 +49,7 @@ def command(
     if sample_rate is not None:
         check_rate(sample_rate)
     # A preset goes by its name, since a cluster's workers have their own copies.
-    where = graph if path in PRESETS.values() else str(path)
+    where = graph if path in PRESETS.values() else str(path.absolute())
     batch.run(
         partial(process, graph=where, files=files, rate=sample_rate, allow_plugins=allow_plugins),
         stems=len(plan.outputs) > 1 and _stem(next(iter(plan.outputs))),

@@ -15,7 +15,7 @@ def preset_path(name: str) -> Path:
 def file_or_preset(name: str) -> Path:
     """The graph file called `name`, or else the preset."""
     if Path(name).is_file():
-        return Path(name).absolute()
+        return Path(name)
     if name not in PRESETS:
         raise ValueError(
             f"{name} is neither a graph file nor one of the presets {', '.join(PRESETS)}"
