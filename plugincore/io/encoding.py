@@ -30,7 +30,7 @@ def rounded(source: Source, depth: str | None, gain: float, seed: int = 0) -> It
     At 16 bits a channel gets triangular dither, unless it fits exactly: a copy stays a copy, and
     silence stays silent.
     """
-    dithered = _needs_rounding(source, gain) if depth == "16" else []
+    dithered = _needs_rounding(source, gain) if depth == "16" else False
     random = np.random.default_rng(seed)
     for block in source.blocks(_ENCODED_FRAMES):
         if depth is None or depth == "float":

@@ -45,7 +45,13 @@ class AudioReader(Source):
 
     rate: int
 
-    def __init__(self, path: AnyPath, progress: Callable[[float], None] | None = None, *, loudest: float = LOUDEST_SAMPLE) -> None:
+    def __init__(
+        self,
+        path: AnyPath,
+        progress: Callable[[float], None] | None = None,
+        *,
+        loudest: float = LOUDEST_SAMPLE,
+    ) -> None:
         self.path = Path(path)
         self._loudest = loudest
         self._decoder = decoder = _open(self.path)

@@ -92,6 +92,8 @@ def test_coarse_wav_agrees_with_libsndfile(tmp_path, subtype):
         ("a.flac", "flac", 6),
         ("a.aiff", "pcm_s16be", 6),
         ("a.mka", "pcm_u8", 2),
+        ("a.wav", "pcm_s64le", 2),
+        ("a.mka", "pcm_s24le", 8),
         ("a.mka", "flac", 8),
         ("a.m4a", "aac", 8),
     ],

@@ -32,6 +32,8 @@ class FfmpegDecoder(Decoder):
         self._path = path
         try:
             with self._stream() as stream:
+                if stream.codec_context is None:  # older PyAV would crash on decoding
+                    raise UnknownFormat
                 # Headers can be wrong about HE-AAC's rate and width; a decoded frame is not.
                 first = next(stream.container.decode(stream), None)
                 if first is None:
@@ -49,6 +51,8 @@ class FfmpegDecoder(Decoder):
 
     def decode(self, start: int) -> Iterator[Audio]:
         ends_in_half_a_packet = False
+        # Interleaved, since older PyAV crashes on the planes of eight channels.
+        to_floats = av.AudioResampler("flt")
         try:
             with self._stream() as stream:
                 for packet in stream.container.demux(stream):
@@ -58,7 +62,9 @@ class FfmpegDecoder(Decoder):
                         shape = frame.sample_rate, len(frame.layout.channels)
                         if shape != (self.rate, self.channels):
                             raise changes_part_way(self._path)
-                        yield _samples(frame, self.channels)
+                        for floats in to_floats.resample(frame):
+                            samples = np.asarray(floats.to_ndarray(), np.float32)
+                            yield samples.reshape(-1, self.channels).T
         except av.FFmpegError as error:
             raise Damaged from error
         if ends_in_half_a_packet:
@@ -82,13 +88,3 @@ def _stated_seconds(stream: Any) -> float:
     if "matroska" in container.format.name and len(container.streams) == 1 and container.duration:
         return (container.duration - (container.start_time or 0)) / av.time_base
     return 0.0
-
-
-def _samples(frame: Any, channels: int) -> Audio:
-    samples = frame.to_ndarray()
-    if not frame.format.is_planar:
-        samples = samples.reshape(-1, channels).T
-    if samples.dtype.kind == "f":
-        return samples.astype(np.float32)
-    scaled = samples.astype(np.float32) / np.float32(2 ** (8 * samples.itemsize - 1))
-    return scaled - 1 if samples.dtype.kind == "u" else scaled
