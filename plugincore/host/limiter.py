@@ -19,6 +19,7 @@ _MARGIN_DB = 0.05
 """Covers a crest that falls between two of the oversampled points, and meters' own ripple."""
 _FRAME = 32
 """Samples are interpolated this many at a time, as one row of a matrix product."""
+_FRAMES_AT_ONCE = 128
 
 
 def _interpolator() -> NDArray[np.float32]:
@@ -83,12 +84,13 @@ def _true_peaks(audio: Audio, ceiling: float) -> NDArray[np.float32]:
     """
     samples = audio.shape[1] - (2 * _REACH - 1)
     audio = np.concatenate([audio, silence(len(audio), -samples % _FRAME)], axis=1)
-    peaks = np.zeros((-(-samples // _FRAME), _FRAME), np.float32)
-    for frames in sliding_window_view(audio, len(_TAPS), axis=1)[:, ::_FRAME]:
-        loud = (np.abs(frames) > ceiling / _MOST_OVERSHOOT).any(axis=1)
-        points = np.abs(frames[loud] @ _TAPS.reshape(len(_TAPS), -1))
-        highest = peaks[loud]
-        for fraction in np.split(points, _OVERSAMPLING, axis=1):
-            np.maximum(highest, fraction, out=highest)
-        peaks[loud] = highest
+    frames = sliding_window_view(audio, len(_TAPS), axis=1)[:, ::_FRAME].transpose(1, 0, 2)
+    peaks = np.zeros((len(frames), _FRAME), np.float32)
+    for start in range(0, len(frames), _FRAMES_AT_ONCE):
+        batch = np.ascontiguousarray(frames[start : start + _FRAMES_AT_ONCE])
+        loud = np.flatnonzero(np.abs(batch).max(axis=(1, 2)) > ceiling / _MOST_OVERSHOOT)
+        rows = batch[loud].transpose(1, 0, 2).reshape(-1, len(_TAPS))
+        points = _TAPS.reshape(len(_TAPS), -1).T @ rows.T
+        highest = np.abs(points, out=points).reshape(_OVERSAMPLING, _FRAME, len(audio), len(loud))
+        peaks[start + loud] = highest.max(axis=0).max(axis=1).T
     return peaks.ravel()[:samples]
