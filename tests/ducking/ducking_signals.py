@@ -16,11 +16,11 @@ VOWELS_HZ = [
 
 
 @functools.cache
-def phrase(seconds, seed=0):
-    """Syllables whose pitch and formants glide, with a hiss before some."""
+def syllables(seed):
+    """Four seconds of syllables whose pitch and formants glide, with a hiss before some."""
     rng = np.random.default_rng(seed)
     parts = []
-    while sum(map(len, parts)) < seconds * RATE:
+    while sum(map(len, parts)) < 4 * RATE:
         size = int(rng.uniform(0.14, 0.28) * RATE)
         pitch = np.linspace(*rng.uniform(105, 150, 2), size)
         harmonics = np.arange(1, 30)[:, None]
@@ -33,15 +33,15 @@ def phrase(seconds, seed=0):
         parts.append(vowel / vowel.std() * signal.windows.tukey(size, 0.6))
         if rng.random() < 0.4:
             parts.append(0.1 * np.diff(rng.standard_normal(1001)) * np.hanning(1000))
-    size = int(seconds * RATE)
-    return np.concatenate(parts)[:size] * signal.windows.tukey(size, 0.04 / seconds)
+    return np.concatenate(parts)
 
 
 def talk(seconds, spans, rate=RATE):
     """A mono talker in a quiet room, who speaks in `spans`."""
     voice = 1e-4 * np.random.default_rng(1).standard_normal(int(seconds * RATE))
     for seed, (start, end) in enumerate(spans):
-        words = phrase(round(end - start, 3), seed)
+        size = round((end - start) * RATE)
+        words = np.resize(syllables(seed), size) * signal.windows.tukey(size, 0.04 / (end - start))
         voice[int(start * RATE) :][: len(words)] += 0.08 * words
     return signal.resample_poly(voice, rate, RATE).astype(np.float32)
 

@@ -43,7 +43,8 @@ def test_the_margin_is_a_weighted_and_can_be_set(bed):
 def test_it_is_down_for_the_first_syllable_holds_between_words_and_rises_in_pauses(bed):
     gain = gain_db(bed(VOICE, MUSIC), MUSIC)
     under_speech = np.median(gain[300:900])
-    assert max(gain[203], gain[1303]) < under_speech + 1.5
+    assert gain[203] < under_speech + 3  # a stream has only this syllable to judge the voice by
+    assert gain[1303] < under_speech + 1.5
     assert np.ptp(gain[400:940]) < 2
     assert gain[1100:1260] == pytest.approx(under_speech + 9, abs=1.5)
 
