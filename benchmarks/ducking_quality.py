@@ -45,6 +45,7 @@ def balanced_accuracy(detect: Callable[[Source], Speech], rate: int, gain: float
 
 
 def detection() -> None:
+    """The last column holds the noises that a fit with --hold-out has not heard."""
     print("| Detector | 16 kHz | 48 kHz, 20 dB quieter | 8 kHz | Noise | Every other noise |")
     noises = [ArraySource(load(p)[:, : 5 * RATE], RATE) for p in sorted(DATA.glob("noise/*"))]
     for name, detect in (("`detect_speech`", find_speech), ("the paper's test", find_predictable)):
