@@ -5,6 +5,7 @@ PLUGINCORE_SANITIZE=1 adds AddressSanitizer, UBSan and Cython's bounds checks.
 PLUGINCORE_STRICT=1 turns compiler warnings into errors.
 """
 
+import multiprocessing
 import os
 import platform
 import shutil
@@ -78,6 +79,7 @@ def translate() -> list[Extension]:
         include_path=[str(root)],
         shared_utility_qualified_name=shared,
         quiet=True,
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": SANITIZE,

@@ -74,6 +74,8 @@ def check_width(channels: int, widths: Collection[int], user: str) -> None:
 
 def check_samples(audio: Audio, user: str) -> None:
     """Refuse NaN, infinity and levels that cannot be audio."""
+    if audio.flags.c_contiguous and np.vdot(audio, audio) <= LOUDEST_SAMPLE**2:
+        return  # one pass clears all ordinary audio
     peak = np.maximum(audio.max(initial=0), -audio.min(initial=0))
     if not np.isfinite(peak):
         raise ValueError(
