@@ -23,7 +23,6 @@ Spectra = NDArray[np.complex64]
 Values = NDArray[np.float32]
 
 EDGES = band_edges()
-BOLDNESS = 0.2  # added to the logits, since real voices are a little stranger than those fitted
 SECOND_HEARING = 0.5  # the share that is taken of the voice found in the first accompaniment
 REPEATS = 6
 REPEAT_GAP_FRAMES = 15  # nearer frames would be alike because they hold the same sung note
@@ -65,7 +64,7 @@ def _listen(spectra: Spectra, *, backward: bool = False) -> tuple[Values, Values
     frames, bins = spectra.shape[1:]
     cues = CueMeter().measure(np.pad(spectra, ((0, 0), (0, MASK_DELAY), (0, 0))))
     logits, pitch = VocalNetwork(backward=backward).run(cues)
-    mask = np.repeat(expit(logits[:, MASK_DELAY:] + BOLDNESS), np.diff(EDGES), axis=-1)
+    mask = np.repeat(expit(logits[:, MASK_DELAY:]), np.diff(EDGES), axis=-1)
     return np.pad(mask, ((0, 0), (0, 0), (EDGES[0], 0)))[..., :bins], pitch[PITCH_DELAY:][:frames]
 
 

@@ -38,7 +38,7 @@ class Passage(NamedTuple):
 
 def separate_vocals(
     audio: AnyAudio,
-    sample_rate: float,
+    rate: float,
     *,
     method: Literal["fused", "unified", "center", "pitch"] = "fused",
 ) -> Separation:
@@ -46,7 +46,7 @@ def separate_vocals(
 
     Args:
         audio: Mono or stereo, ``(channels, samples)``. The stems have its shape.
-        sample_rate: In Hz, from 8000 to 192000.
+        rate: In Hz, from 8000 to 192000.
         method: ``"fused"`` runs the network of `VocalSeparator` forwards and backwards in time,
             and refines its mask by repetition and by the stereo image. It is by far the cleanest.
             The rest follow Kim, Jang and Kang (2010). ``"center"`` keeps what is equal in both
@@ -60,7 +60,7 @@ def separate_vocals(
     >>> karaoke = separate_vocals(song, 44100).stems["accompaniment"]
     """
     _audio.check_choice("method", method, METHODS)
-    rate = _audio.check_rate(sample_rate)
+    rate = _audio.check_rate(rate)
     planar, restore = _audio.as_channels(audio, (1, 2), "separate_vocals")
     vocals, done = np.empty(planar.shape, np.float32), 0
     for passage in separate_passages(ArraySource(planar, rate), method):

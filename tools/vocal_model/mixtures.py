@@ -39,7 +39,7 @@ class Mixer:
         self.frame, key = rng.choice(FRAME_SIZES), rng.integers(KEYS)
         voice, pitch = self.voice(key)
         band = self.band(key if rng.random() < 0.8 else rng.integers(KEYS))
-        level_db = rng.normal(-1.5, 3.5) if rng.random() < 0.96 else rng.uniform(5, 30)
+        level_db = rng.normal(-0.5, 3.5) if rng.random() < 0.96 else rng.uniform(5, 30)
         presence = self.presence(len(pitch))
         voice *= presence[:, None] * studio.gain(level_db) * np.sqrt(energy(band) / energy(voice))
         pitch = pitch * (presence > 0.3)
@@ -65,7 +65,7 @@ class Mixer:
         voice = self.spectra(self.voices[chosen], 2.5, start)
         if rng.random() < 0.2:  # off centre
             voice[1] += np.float32(np.clip(rng.normal(0, 0.25), -0.8, 0.8)) * voice[0]
-        if rng.random() < 0.15:  # a second singer
+        if rng.random() < 0.28:  # a second singer
             second = self.spectra(self.voices[self.in_key(self.voices, key)], 2.5)
             second[1] += rng.uniform(-0.8, 0.8) * second[0]
             voice += rng.uniform(0.2, 0.8) * second
@@ -88,10 +88,10 @@ class Mixer:
     def presence(self, frames):
         """Some mixtures have no voice, and in some it enters or leaves."""
         choice = self.rng.random()
-        if 0.08 < choice < 0.25:
+        if 0.06 < choice < 0.2:
             ramp = (np.arange(frames) - self.rng.integers(frames)) * self.rng.choice([-0.3, 0.3])
             return np.float32(np.clip(ramp, 0, 1))
-        return np.full(frames, choice > 0.08, np.float32)
+        return np.full(frames, choice > 0.06, np.float32)
 
     def in_key(self, clips, key):
         return self.rng.integers(len(clips) // KEYS) * KEYS + key

@@ -119,7 +119,7 @@ def vocode(rng, reader, source, pitch_hz, gate):
     envelope = ndimage.uniform_filter1d(envelope, 5, axis=0)
     bumps = np.exp(-2 * np.log2((HZ + 1) / np.array([[400], [900], [1800], [3200]])) ** 2)
     heights = np.array([0.22 * wander(rng, STEPS, rng.uniform(10, 60)) for _ in bumps])
-    effort_db = rng.uniform(0, 20) * np.clip(np.log2((HZ + 1) / 300) / 3, 0, 1)
+    effort_db = rng.uniform(-3, 20) * np.clip(np.log2((HZ + 1) / 300) / 3, 0, 1)
     effort_db -= rng.uniform(0, 1) * np.clip(np.log2((HZ + 1) / 4000), 0, 1) * effort_db
     envelope += heights.T @ bumps + np.log(gain(effort_db))
     voiced = ndimage.maximum_filter1d(reader.pitch_hz[index] > 0, 5)
@@ -204,7 +204,7 @@ def vocal_stem(rng, readers, key):
         stereo, pitch_hz = sing(rng, reader, key)
     if rng.random() < 0.2:
         stereo = np.tanh(stereo * rng.uniform(0.1, 0.6))
-    stereo = studio.equalised(rng, stereo, 3, low_hz=log_uniform(rng, 60, 240))
+    stereo = studio.equalised(rng, stereo, 3, low_hz=log_uniform(rng, 50, 220))
     for chance, seconds in ((0.25, (0.08, 0.45)), (0.2, (0.008, 0.035))):  # Echo, then widening.
         if rng.random() < chance:
             echoes = [np.roll(side, int(rng.uniform(*seconds) * RATE)) for side in stereo]

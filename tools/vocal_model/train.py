@@ -19,9 +19,11 @@ from torch.nn import functional
 
 from plugincore._native.dsp.vocal_network import MASK_DELAY, PITCH_DELAY, pitch_bins
 
-BATCH, POOL, LEARNING_RATE = 6, 600, 0.005
+BATCH, POOL, LEARNING_RATE = 6, 600, 0.004
 WARM_UP_FRAMES = 2
 ERROR_FLOOR = 0.02  # of the mix's energy; without it the easiest examples would dominate
+# Real singers are stranger than the synthetic ones, so the fitted network is too timid with them.
+BOLDNESS = 0.6  # added to the mask's logits
 WEIGHTS = Path(__file__).parents[2] / "csrc" / "vocal_weights.c"
 STEPS_PER_UNIT = 2048  # as PC_VOCAL_WEIGHT_STEP
 
@@ -75,6 +77,7 @@ def fit(network, mixer, steps, checkpoint):
 
 
 def write_weights(network, path):
+    network.decide.bias.data += BOLDNESS
     numbers = np.round(network.flat_weights() * STEPS_PER_UNIT).astype(int)
     if np.abs(numbers).max() >= 2**15:
         raise OverflowError("a weight does not fit 16 bits")
