@@ -1,6 +1,9 @@
 # What the streaming array effects share: an STFT of every microphone, a running covariance R in
 # each bin, and the filter R^-1 b for a vector b of the effect's choosing.
 #
+# Solving takes time as the cube of the microphones. For a large array the bins are cut into slices,
+# and the engine's hop with them, so that no one block does all the work.
+#
 # The settings' data are the reference microphone's index, then every position in metres.
 
 from plugincore._native.core cimport pc_control, pc_hop, pc_setup
@@ -26,17 +29,28 @@ cdef struct Beam:
     float* response  # b^H R^-1 b
     float* covariance
     float* factor
+    int slices
+    int filled  # hops of the engine in `incoming`
+    float* incoming  # a hop of the STFT for each microphone
+    float* outgoing
+
+
+# Given `re`, `im` and `weight`, leaves the output in `out_re` and `out_im`, from bin `first` up to
+# `last`. A frame's slices come in order.
+ctypedef void (*SliceFilter)(void* effect, int first, int last) noexcept nogil
 
 
 # Sets the hop and the delay, unless the data do not fit. Needs the parameter `adaptation_ms`.
 cdef void beam_prepare(Beam* self, pc_setup* setup) noexcept nogil
 
-# Fills `re`, `im` and `weight`.
-cdef void beam_analyse(Beam* self, const pc_hop* hop) noexcept nogil
+cdef void beam_reset(Beam* self) noexcept nogil
+
+cdef void beam_process(Beam* self, const pc_hop* hop, SliceFilter filter_slice,
+                       void* effect) noexcept nogil
 
 # The share of R that one hop leaves, at the present `adaptation_ms`.
 cdef float beam_memory(const Beam* self) noexcept nogil
 
 # R = memory R + weight x x^H. Then fills `out_re`, `out_im` and `response`, with `loading` times
 # the mean of R's diagonal added to that diagonal.
-cdef void beam_filter(Beam* self, float memory, float loading) noexcept nogil
+cdef void beam_filter(Beam* self, float memory, float loading, int first, int last) noexcept nogil

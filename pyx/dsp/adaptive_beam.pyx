@@ -1,7 +1,7 @@
 """A running covariance and its solution, for a vector's worth of bins at a time."""
 
 from libc.math cimport exp
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from plugincore._native.core cimport (
     pc_control_named,
@@ -12,7 +12,13 @@ from plugincore._native.core cimport (
     pc_state,
     pc_table,
 )
-from plugincore._native.dsp.stft cimport SINE, frame_length, stft_analyse, stft_prepare
+from plugincore._native.dsp.stft cimport (
+    SINE,
+    frame_length,
+    stft_analyse,
+    stft_prepare,
+    stft_synthesise,
+)
 
 
 cdef extern from "lanes.h" nogil:
@@ -36,18 +42,22 @@ cdef void beam_prepare(Beam* self, pc_setup* setup) noexcept nogil:
     cdef size_t stride
     if setup.data_size != <size_t>count + 1 or not 0 <= setup.data[0] < count:
         return
-    setup.hop = setup.delay = frame // 2
-    stft_prepare(&self.stft, setup.arena, frame, setup.hop, count, 1, SINE)
+    self.slices = 1 if count <= 10 else 4 if count <= 16 else 8
+    setup.hop = frame // 2 // self.slices
+    setup.delay = frame + (self.slices - 2) * setup.hop
+    stft_prepare(&self.stft, setup.arena, frame, frame // 2, count, 1, SINE)
+    self.incoming = pc_state(setup.arena, count * self.stft.hop)
+    self.outgoing = pc_state(setup.arena, self.stft.hop)
     self.microphones = count
     self.reference = <int>setup.data[0]
     self.positions = setup.data + 1
     self.spacing_hz = setup.sample_rate / frame
-    self.hop_ms = 1000 * setup.hop / setup.sample_rate
+    self.hop_ms = 1000 * self.stft.hop / setup.sample_rate
     self.adaptation = pc_control_named(setup, "adaptation_ms")
     self.stride = stride = (self.stft.bins + PC_LANES - 1) // PC_LANES * PC_LANES
-    self.re = pc_table(setup.arena, count * stride)
-    self.im = pc_table(setup.arena, count * stride)
-    self.weight = pc_table(setup.arena, stride)
+    self.re = pc_state(setup.arena, count * stride)
+    self.im = pc_state(setup.arena, count * stride)
+    self.weight = pc_state(setup.arena, stride)
     self.target_re = pc_state(setup.arena, count * stride)
     self.target_im = pc_state(setup.arena, count * stride)
     self.out_re = pc_table(setup.arena, stride)
@@ -57,19 +67,44 @@ cdef void beam_prepare(Beam* self, pc_setup* setup) noexcept nogil:
     self.factor = pc_table(setup.arena, 2 * (count + 3) * count * PC_LANES)
 
 
+cdef void beam_reset(Beam* self) noexcept nogil:
+    self.filled = 0
+
+
 cdef inline void add_power(pc_in re, pc_in im, pc_out power, int count) noexcept nogil:
     cdef int k
     for k in range(count):
         power[k] += re[k] * re[k] + im[k] * im[k]
 
 
-cdef void beam_analyse(Beam* self, const pc_hop* hop) noexcept nogil:
+cdef void analyse(Beam* self) noexcept nogil:
     cdef int m, row
     memset(self.weight, 0, self.stride * sizeof(float))
     for m in range(self.microphones):
         row = m * self.stride
-        stft_analyse(&self.stft, m, hop.input[m], self.re + row, self.im + row)
+        stft_analyse(&self.stft, m, self.incoming + m * self.stft.hop, self.re + row, self.im + row)
         add_power(self.re + row, self.im + row, self.weight, self.stride)
+
+
+cdef inline int slice_start(const Beam* self, int part) noexcept nogil:
+    """Early slices are narrower, since the transforms and the scan of directions fall to them."""
+    cdef int blocks = self.stride // PC_LANES, slices = self.slices
+    return blocks * part * (slices + part) // (2 * slices * slices) * PC_LANES
+
+
+cdef void beam_process(Beam* self, const pc_hop* hop, SliceFilter filter_slice,
+                       void* effect) noexcept nogil:
+    cdef int m, part
+    cdef size_t size = hop.length * sizeof(float)
+    for m in range(self.microphones):
+        memcpy(self.incoming + m * self.stft.hop + self.filled * hop.length, hop.input[m], size)
+    part = self.filled = (self.filled + 1) % self.slices
+    if part == 0:
+        analyse(self)
+    filter_slice(effect, slice_start(self, part), slice_start(self, part + 1))
+    if part == self.slices - 1:
+        stft_synthesise(&self.stft, 0, self.out_re, self.out_im, self.outgoing)
+    memcpy(hop.output[0], self.outgoing + (part + 1) % self.slices * hop.length, size)
 
 
 cdef float beam_memory(const Beam* self) noexcept nogil:
@@ -112,16 +147,16 @@ cdef inline void eliminate(Complex* matrix, Complex* scaled, pc_lanes one,
             row = matrix + i * count
             re, im = row[j].re, row[j].im
             for k in range(j):
-                re -= row[k].re * scaled[k].re + row[k].im * scaled[k].im
-                im -= row[k].im * scaled[k].re - row[k].re * scaled[k].im
+                re = re - row[k].re * scaled[k].re - row[k].im * scaled[k].im
+                im = im - row[k].im * scaled[k].re + row[k].re * scaled[k].im
             row[j].re, row[j].im = re, im
         pivot_row[j].re = one / pivot_row[j].re
 
 
-cdef void beam_filter(Beam* self, float memory, float loading) noexcept nogil:
+cdef void beam_filter(Beam* self, float memory, float loading, int first, int last) noexcept nogil:
     # Rows x^T and b^T under the conjugate of R come out as (L^-1 x)^T and (L^-1 b)^T, and their
     # product over D is the answer. The filter itself is never formed.
-    cdef int count = self.microphones, block, k, m
+    cdef int count = self.microphones, triangle = count * (count + 1) // 2, block, k, m
     cdef Complex* covariance = <Complex*>self.covariance
     cdef Complex* matrix = <Complex*>self.factor
     cdef Complex* x = matrix + count * count
@@ -130,15 +165,14 @@ cdef void beam_filter(Beam* self, float memory, float loading) noexcept nogil:
     cdef pc_lanes zero, trace, scale, re, im, response
     memset(silence, 0, sizeof(silence))
     zero = pc_load(silence)
-    for block in range(self.stride // PC_LANES):
+    for block in range(first // PC_LANES, last // PC_LANES):
         k = block * PC_LANES
         for m in range(count):
             x[m].re = pc_load(self.re + m * self.stride + k)
             x[m].im = pc_load(self.im + m * self.stride + k)
             b[m].re = pc_load(self.target_re + m * self.stride + k)
             b[m].im = pc_load(self.target_im + m * self.stride + k)
-        track(covariance, x, pc_load(self.weight + k), memory, matrix, count)
-        covariance += count * (count + 1) // 2
+        track(covariance + block * triangle, x, pc_load(self.weight + k), memory, matrix, count)
         trace = re = im = response = zero
         for m in range(count):
             trace += matrix[m * count + m].re

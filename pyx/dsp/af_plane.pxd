@@ -22,7 +22,6 @@ cdef struct Scanner:
     float* turn  # from one bin to the next
     float* steering  # at the present bin
     float* sums
-    float* powers
 
 
 # `spacing_hz` is the distance between bins. The caller checks `arena.failed`.

@@ -2,7 +2,7 @@
 
 from libc.math cimport cos, fabs, sin
 from libc.stdint cimport int32_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from plugincore._native.core cimport (
     PC_MOST_CHANNELS,
@@ -82,7 +82,6 @@ cdef void scanner_prepare(Scanner* self, pc_arena* arena, const float* positions
     self.turn = pc_table(arena, size)
     self.steering = pc_table(arena, size)
     self.sums = pc_table(arena, 4 * ANGLES)
-    self.powers = pc_table(arena, ANGLES)
     if arena.failed:
         return
     steer(self.turn, distances, terms, spacing_hz)
@@ -131,55 +130,83 @@ cdef inline float weigh(const float* parts, const float* row) noexcept nogil:
             + parts[8] * row[4 * ANGLES] + parts[12] * row[6 * ANGLES])
 
 
-cdef inline void add_group(pc_in parts, pc_in steering, pc_out sums, bint first) noexcept nogil:
+cdef inline void add_group(pc_in parts, pc_in steering, pc_out sums) noexcept nogil:
     """The beam is even - j odd at +a, and even + j odd at -a. `sums` holds both, in four rows."""
     cdef int i, part
     for part in range(4):
         for i in range(ANGLES):
-            sums[part * ANGLES + i] = (weigh(parts + part, steering + part // 2 * ANGLES + i)
-                                       + (<float>0 if first else sums[part * ANGLES + i]))
+            sums[part * ANGLES + i] += weigh(parts + part, steering + part // 2 * ANGLES + i)
 
 
-cdef inline int32_t last_group(pc_in parts, pc_in steering, pc_in sums, bint first,
-                               pc_out powers) noexcept nogil:
-    """Write the greater power of +a and -a, with that side's sign. Return the greatest's bits."""
-    cdef float even_re, even_im, odd_re, odd_im, lean, power
+cdef inline int32_t rate_angle(float even_re, float even_im, float odd_re, float odd_im,
+                               float* rating) noexcept nogil:
+    """Write the greater power of +a and -a, and a row later a number with that side's sign.
+
+    Return the power's bits: they order as it does, and only an integer maximum vectorises.
+    """
+    cdef float lean = even_re * odd_im - even_im * odd_re
+    cdef float power = (even_re * even_re + even_im * even_im + odd_re * odd_re + odd_im * odd_im
+                        + <float>2 * pc_abs(lean))
+    rating[0], rating[ANGLES] = power, lean
+    return pc_to_bits(power)
+
+
+cdef inline int32_t rate_sums(pc_in sums, pc_out ratings) noexcept nogil:
     cdef int32_t greatest = 0
     cdef int i
     for i in range(ANGLES):
-        even_re = weigh(parts, steering + i)
-        even_im = weigh(parts + 1, steering + i)
-        odd_re = weigh(parts + 2, steering + ANGLES + i)
-        odd_im = weigh(parts + 3, steering + ANGLES + i)
-        if not first:
-            even_re += sums[i]
-            even_im += sums[ANGLES + i]
-            odd_re += sums[2 * ANGLES + i]
-            odd_im += sums[3 * ANGLES + i]
-        lean = even_re * odd_im - even_im * odd_re
-        power = (even_re * even_re + even_im * even_im + odd_re * odd_re + odd_im * odd_im
-                 + <float>2 * pc_abs(lean))
-        powers[i] = -power if lean < 0 else power
-        # Positive floats order as their bits do, and only an integer maximum vectorises.
-        greatest = max(greatest, pc_to_bits(power))
+        greatest = max(greatest, rate_angle(sums[i], sums[ANGLES + i], sums[2 * ANGLES + i],
+                                            sums[3 * ANGLES + i], ratings + i))
     return greatest
+
+
+cdef inline int32_t rate_group(pc_in parts, pc_in steering, pc_out ratings) noexcept nogil:
+    """The same for an array of one group, whose sums need never leave the registers."""
+    cdef int32_t greatest = 0
+    cdef int i
+    for i in range(ANGLES):
+        greatest = max(greatest, rate_angle(
+            weigh(parts, steering + i), weigh(parts + 1, steering + i),
+            weigh(parts + 2, steering + ANGLES + i), weigh(parts + 3, steering + ANGLES + i),
+            ratings + i,
+        ))
+    return greatest
+
+
+cdef inline int first_with(pc_in powers, int32_t bits) noexcept nogil:
+    cdef int i, from_end, furthest = 0
+    for i in range(ANGLES):
+        # A mask in place of a branch, which would not vectorise.
+        from_end = (<int>ANGLES - i) & -<int>(pc_to_bits(powers[i]) == bits)
+        furthest = max(furthest, from_end)
+    return min(<int>ANGLES - furthest, 90)
+
+
+cdef void sum_groups(Scanner* self, const float* re, const float* im,
+                     Py_ssize_t stride) noexcept nogil:
+    cdef float parts[4 * TERMS]
+    cdef int group
+    memset(self.sums, 0, 4 * ANGLES * sizeof(float))
+    for group in range(self.groups):
+        fold(self, group, re, im, stride, parts)
+        add_group(parts, self.steering + group * GROUP_SIZE, self.sums)
 
 
 cdef int scanner_peak(Scanner* self, const float* re, const float* im, Py_ssize_t stride,
                       float* magnitude) noexcept nogil:
     cdef float parts[4 * TERMS]
-    cdef int last = self.groups - 1, group, i, angle = ANGLES - 1
+    cdef float ratings[2 * ANGLES]
     cdef int32_t greatest
-    for group in range(last):
-        fold(self, group, re, im, stride, parts)
-        add_group(parts, self.steering + group * GROUP_SIZE, self.sums, group == 0)
-    fold(self, last, re, im, stride, parts)
-    greatest = last_group(parts, self.steering + last * GROUP_SIZE, self.sums, last == 0,
-                          self.powers)
-    for i in range(ANGLES):
-        angle = min(angle, i | (0 if pc_to_bits(pc_abs(self.powers[i])) == greatest else 128))
+    cdef int angle
+    if self.groups == 1:
+        fold(self, 0, re, im, stride, parts)
+        greatest = rate_group(parts, self.steering, ratings)
+    else:
+        sum_groups(self, re, im, stride)
+        greatest = rate_sums(self.sums, ratings)
+    angle = first_with(ratings, greatest)
     magnitude[0] = pc_sqrt(pc_from_bits(greatest)) / self.microphones
-    return -min(angle, 90) if self.powers[angle] < 0 else min(angle, 90)
+    return angle * (1 - 2 * <int>(ratings[ANGLES + angle] < 0))
 
 
 cdef inline void unfold(pc_in sums, float scale, pc_out row) noexcept nogil:
@@ -233,9 +260,8 @@ cdef class AfPlane:
 
     def magnitudes(self, spectra):
         cdef const float[:, :, ::1] x = self.pairs(spectra)
-        cdef Py_ssize_t stride = x.shape[2], frames = stride // 2, k, t, group
+        cdef Py_ssize_t stride = x.shape[2], frames = stride // 2, k, t
         cdef Scanner* scanner = &self.scanner
-        cdef float parts[4 * TERMS]
         result = np.empty((self.bins, frames, 181), np.float32)
         cdef float[:, :, ::1] plane = result
         with nogil:
@@ -243,10 +269,7 @@ cdef class AfPlane:
             for k in range(self.bins):
                 scanner_tune(scanner, k)
                 for t in range(frames):
-                    for group in range(scanner.groups):
-                        fold(scanner, group, &x[k, 0, 2 * t], &x[k, 0, 2 * t + 1], stride, parts)
-                        add_group(parts, scanner.steering + group * GROUP_SIZE, scanner.sums,
-                                  group == 0)
+                    sum_groups(scanner, &x[k, 0, 2 * t], &x[k, 0, 2 * t + 1], stride)
                     unfold(scanner.sums, <float>1 / scanner.microphones, &plane[k, t, 0])
             pc_denormals_restore(mode)
         return result

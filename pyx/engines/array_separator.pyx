@@ -2,7 +2,6 @@
 
 from plugincore._native.core cimport (
     export_algorithm,
-    pc_abs,
     pc_algorithm,
     pc_clamp,
     pc_control,
@@ -18,15 +17,15 @@ from plugincore._native.core cimport (
 )
 from plugincore._native.dsp.adaptive_beam cimport (
     Beam,
-    beam_analyse,
     beam_filter,
     beam_memory,
     beam_prepare,
+    beam_process,
+    beam_reset,
 )
 from plugincore._native.dsp.af_plane cimport Scanner, scanner_peak, scanner_prepare, scanner_tune
-from plugincore._native.dsp.stft cimport stft_synthesise
 
-cdef double HIGHEST_SCANNED_HZ = 12000  # above it, arrays alias too much to point anywhere
+cdef double HIGHEST_SCANNED_HZ = 8000  # above it, arrays alias too much to point anywhere
 cdef float LOADING = 0.05
 cdef float SILENCE = 1e-30
 
@@ -36,8 +35,11 @@ cdef struct ArraySeparator:
     Scanner scanner
     int scanned
     float* mask
-    float left  # the last hop's window
+    float left  # this frame's window
     float right
+    float memory
+    float kept  # of the power in the scan's top octave
+    float total
     const pc_control* azimuth
     const pc_control* width
 
@@ -56,29 +58,37 @@ cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
     self.width = pc_control_named(setup, "width_degrees")
 
 
-cdef void find_mask(ArraySeparator* self) noexcept nogil:
-    cdef Beam* beam = &self.beam
-    cdef float reach = self.width.value / 2 + 1, kept = 0, total = SILENCE, magnitude
-    cdef int k, azimuth
-    for k in range(self.scanned):
-        scanner_tune(&self.scanner, k)
-        azimuth = scanner_peak(&self.scanner, beam.re + k, beam.im + k, beam.stride, &magnitude)
-        self.mask[k] = pc_clamp(reach - pc_abs(azimuth - self.azimuth.value), 0, 1)
-    # The bins above the scan follow its top octave.
-    for k in range(self.scanned // 2, self.scanned):
-        kept += self.mask[k] * beam.weight[k]
-        total += beam.weight[k]
-    for k in range(self.scanned, beam.stride):
-        self.mask[k] = kept / total
-
-
-cdef float move_window(ArraySeparator* self) noexcept nogil:
-    """Note the present window, and return how much it has in common with the last, 0 to 1."""
+cdef void start_frame(ArraySeparator* self) noexcept nogil:
     cdef float left = self.azimuth.value - self.width.value / 2, right = left + self.width.value
     cdef float common = pc_min(right, self.right) - pc_max(left, self.left)
     cdef float either = pc_max(right, self.right) - pc_min(left, self.left)
+    # What was learnt about another window is forgotten, so steering takes effect at once.
+    self.memory = beam_memory(&self.beam) * pc_max(common, 0) / either
     self.left, self.right = left, right
-    return pc_max(common, 0) / either
+    self.kept, self.total = 0, SILENCE
+
+
+cdef void reset(void* state) noexcept nogil:
+    cdef ArraySeparator* self = <ArraySeparator*>state
+    beam_reset(&self.beam)
+    start_frame(self)
+    scanner_tune(&self.scanner, 0)
+
+
+cdef void find_mask(ArraySeparator* self, int first, int last) noexcept nogil:
+    cdef Beam* beam = &self.beam
+    cdef float magnitude
+    cdef int k, azimuth
+    for k in range(first, min(last, self.scanned)):
+        scanner_tune(&self.scanner, k)
+        azimuth = scanner_peak(&self.scanner, beam.re + k, beam.im + k, beam.stride, &magnitude)
+        self.mask[k] = pc_clamp(1 + pc_min(azimuth - self.left, self.right - azimuth), 0, 1)
+        if k >= self.scanned // 2:
+            self.kept += self.mask[k] * beam.weight[k]
+            self.total += beam.weight[k]
+    # The bins above the scan follow its top octave.
+    for k in range(max(first, self.scanned), last):
+        self.mask[k] = self.kept / self.total
 
 
 cdef inline void weigh_frames(pc_out power, int count) noexcept nogil:
@@ -101,23 +111,25 @@ cdef inline void correlate(pc_in re, pc_in im, pc_in reference_re, pc_in referen
         target_im[k] = memory * target_im[k] + im[k] * wanted_re - re[k] * wanted_im
 
 
-cdef void process(void* state, const pc_hop* hop) noexcept nogil:
+cdef void filter_slice(void* state, int first, int last) noexcept nogil:
     cdef ArraySeparator* self = <ArraySeparator*>state
     cdef Beam* beam = &self.beam
-    cdef int reference = beam.reference * beam.stride, m, row
-    # What was learnt about another direction is forgotten, so steering takes effect at once.
-    cdef float memory = beam_memory(beam) * move_window(self)
-    beam_analyse(beam, hop)
-    find_mask(self)
-    weigh_frames(beam.weight, beam.stride)
+    cdef int reference = beam.reference * beam.stride + first, m, row
+    if first == 0:
+        start_frame(self)
+    find_mask(self, first, last)
+    weigh_frames(beam.weight + first, last - first)
     for m in range(beam.microphones):
-        row = m * beam.stride
+        row = m * beam.stride + first
         correlate(beam.re + row, beam.im + row, beam.re + reference, beam.im + reference,
-                  self.mask, beam.weight, memory, beam.target_re + row, beam.target_im + row,
-                  beam.stride)
-    beam_filter(beam, memory, LOADING)
-    stft_synthesise(&beam.stft, 0, beam.out_re, beam.out_im, hop.output[0])
+                  self.mask + first, beam.weight + first, self.memory, beam.target_re + row,
+                  beam.target_im + row, last - first)
+    beam_filter(beam, self.memory, LOADING, first, last)
 
 
-cdef pc_algorithm algorithm = pc_algorithm(sizeof(ArraySeparator), prepare, NULL, process)
+cdef void process(void* state, const pc_hop* hop) noexcept nogil:
+    beam_process(&(<ArraySeparator*>state).beam, hop, filter_slice, state)
+
+
+cdef pc_algorithm algorithm = pc_algorithm(sizeof(ArraySeparator), prepare, reset, process)
 ALGORITHM = export_algorithm(&algorithm)
