@@ -60,8 +60,8 @@ def centred(positions: Positions) -> Positions:
 
 
 def reference_microphone(positions: Positions) -> int:
-    """The microphone nearest the middle, at which results are heard. The first, of two."""
-    return int(np.abs(centred(positions)).round(6).argmin())
+    """The microphone nearest the middle, at which results are heard. The left one, of two."""
+    return int(np.lexsort((positions, np.abs(centred(positions)).round(6)))[0])
 
 
 def engine_data(positions: Positions) -> Positions:

@@ -27,7 +27,8 @@ MOST_SOURCES = 8
 
 _SOURCE_PROMINENCE = 0.07  # for a peak to count as a source
 _UNASKED_PROMINENCE = 0.15  # and for it to be kept out of the stems that were asked for
-_BLOCK_S = 24.0
+_BLOCK_S = 16.0
+_MOST_BLOCK_SAMPLES = 2**24  # over all channels; shortens the block by up to half
 _CROSSFADE_S = 0.5
 _ANCHOR_FADE_S = 0.05
 
@@ -58,11 +59,12 @@ class Plan:
         positions = centred(positions[self.microphones])
         self.survey = survey = Survey(self._pieces(self._moment), source.rate, positions)
 
+        most = min(len(positions), MOST_SOURCES) if method == "ica" else MOST_SOURCES
         if azimuths_degrees is None:
-            wanted = _strongest(survey, sources)
+            wanted = _strongest(survey, sources, most)
         else:
             wanted = [float(azimuth) for azimuth in azimuths_degrees]
-        if method == "ica" and len(wanted) > len(positions):
+        if len(wanted) > most:
             raise ValueError(
                 f"ica cannot take {len(wanted)} sources from {len(positions)} working microphones; "
                 "ask for fewer, or use the method wiener"
@@ -71,7 +73,7 @@ class Plan:
             azimuth
             for azimuth, prominence in survey.peaks()
             if prominence >= _UNASKED_PROMINENCE and is_apart(azimuth, wanted)
-        ][: MOST_SOURCES - len(wanted)]
+        ][: most - len(wanted)]
         self.azimuths_degrees = tuple(sorted(wanted))
         self.names = source_names(len(wanted))
         self.scene = Scene(
@@ -84,7 +86,8 @@ class Plan:
     def blocks(self) -> Iterator[Audio]:
         """The stems, and the residual as a last row, in consecutive blocks."""
         rate, frames = self._source.rate, self._source.frames
-        count = math.ceil(frames / (_BLOCK_S * rate))
+        fits = _MOST_BLOCK_SAMPLES / len(self.microphones) / rate
+        count = math.ceil(frames / rate / min(max(fits, _BLOCK_S / 2), _BLOCK_S))
         shared = np.empty((len(self.microphones), 0), np.float32)
         fading = np.empty((len(self.names), 0), np.float32)
         anchors = np.hstack([shared, *self._anchors()]) if count > 1 else shared
@@ -124,11 +127,11 @@ class Plan:
         return self._separate(audio / peak, self.scene) * peak
 
 
-def _strongest(survey: Survey, count: int | None) -> list[float]:
-    """The azimuths of `count` sources, or of all that stand out."""
+def _strongest(survey: Survey, count: int | None, most: int) -> list[float]:
+    """The azimuths of `count` sources, or of up to `most` that stand out."""
     peaks = survey.peaks()
     if count is None:
-        count = min(sum(prominence >= _SOURCE_PROMINENCE for _, prominence in peaks), MOST_SOURCES)
+        count = min(sum(prominence >= _SOURCE_PROMINENCE for _, prominence in peaks), most)
     found = [azimuth for azimuth, _ in peaks[:count]]
     if len(found) < count:
         warnings.warn(

@@ -53,7 +53,7 @@ def ica(audio: Audio, scene: Scene) -> Audio:
     A source's bins share one envelope, which settles their permutation. Starting from beams at
     the sources settles their order, and projecting back to the reference microphone their scale.
     """
-    directions = [*scene.wanted, *scene.others][: len(audio)]
+    directions = [*scene.wanted, *scene.others]
     analysis = Analysis(scene.rate, FRAME_MS, 4)
     spectra = analysis.analyse(audio)
     whiten = whitening(spectra, len(directions))

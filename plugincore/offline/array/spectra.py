@@ -1,6 +1,7 @@
 """Spectra laid out bin by bin, ``(bins, channels, frames)``, since each bin is its own problem."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,7 @@ class Analysis:
     def __init__(
         self, rate: float, frame_ms: float, overlap: int, top_hz: float = math.inf
     ) -> None:
-        frame = frame_length(rate, frame_ms)
+        self.frame = frame = frame_length(rate, frame_ms)
         self.hop = frame // overlap
         self.spacing_hz = rate / frame
         self.all_bins = frame // 2 + 1
@@ -30,13 +31,10 @@ class Analysis:
 
     def analyse(self, audio: Audio) -> Spectra:
         # A channel at a time, so that the bins above the top are never all in memory.
-        spectra = None
-        for channel in range(len(audio)):
-            frames = self.transform.analyse(audio[channel : channel + 1])[0]
-            if spectra is None:
-                spectra = np.empty((self.bins, len(audio), len(frames)), np.complex64)
-            spectra[:, channel] = frames[:, : self.bins].T
-        assert spectra is not None
+        frames = (audio.shape[1] + self.frame - 1) // self.hop
+        spectra = np.empty((self.bins, len(audio), frames), np.complex64)
+        for channel, samples in enumerate(audio):
+            spectra[:, channel] = self.transform.analyse(samples[np.newaxis])[0, :, : self.bins].T
         return spectra
 
     def synthesise(self, spectra: Spectra, length: int) -> Audio:
@@ -54,7 +52,7 @@ def power(spectra: Spectra) -> NDArray[np.float32]:
     return np.square(np.abs(spectra))
 
 
-def hermitian(matrices: Spectra) -> Spectra:
+def hermitian(matrices: NDArray[Any]) -> NDArray[Any]:
     return matrices.conj().swapaxes(-1, -2)
 
 

@@ -14,18 +14,20 @@ from plugincore._audio import Audio
 from plugincore._native.dsp.af_plane import AfPlane
 from plugincore.effects.array_geometry import Positions
 from plugincore.offline.array.scene import Direction, steering
-from plugincore.offline.array.spectra import Analysis, power
+from plugincore.offline.array.spectra import Analysis, Spectra, power
 
 AZIMUTHS = np.arange(-90, 91)
 MOMENT_S = 2.0
 CLOSEST_DEGREES = 10
 
 _FRAME_MS = 32
-_LOWEST_HZ, _HIGHEST_HZ = 500, 8000
+_HIGHEST_HZ = 8000
+_LOW_HZ, _LOW_WEIGHT = 500, 0.02  # long waves point vaguely: they count when there is little else
+_FAINTEST = 1e-6  # of the strongest bin's power
 _MOST_CURVATURE = 1.0  # a source 1 m ahead
 _PATH_STEP_M = 0.01  # between curvatures, at the ends of the array
 _MOST_STEPS = 5
-_AGREEMENT_POWER = 6
+_AGREEMENT_POWER = 8
 _ONSET_POWER = 6
 _BLUR_DEGREES = 2.5
 _BLUR = np.exp(-np.minimum((np.subtract.outer(AZIMUTHS, AZIMUTHS) / _BLUR_DEGREES) ** 2 / 2, 40))
@@ -81,34 +83,44 @@ class Survey:
         return int(np.argmax(own**2 / (self.votes.sum(axis=1) + 1e-20)))
 
     def _vote(self, moment: Audio) -> Votes:
-        spectra = self._analysis.analyse(moment / (np.abs(moment).max() or 1))
+        # Frames that hang over an end are left out: the cut there is no onset.
+        spectra = self._analysis.analyse(moment / (np.abs(moment).max() or 1))[..., 1:-2]
         level = power(spectra).mean(axis=1)
-        spectra /= np.abs(spectra) + np.float32(1e-20)
-        scans = [self._plane.peaks(spectra * flatten) for flatten in self._flatten]
-        azimuths, agreement = scans[0]
-        curvature = np.zeros_like(agreement)
-        for bent, (other, heights) in zip(self._curvatures[1:], scans[1:], strict=True):
-            better = heights > agreement
-            azimuths, agreement = np.where(better, other, azimuths), np.maximum(heights, agreement)
-            curvature[better] = bent
-
-        # The first frames have no past to rise from, and the cut at each end is no onset.
-        now, before = level[:, 3:-2], np.maximum(level[:, 2:-3], level[:, 1:-4])
-        floor = np.float32(1e-6) * level.mean(axis=1).max() + np.float32(1e-20)
-        azimuths, agreement, curvature = (a[:, 3:-2] for a in (azimuths, agreement, curvature))
+        now, before = level[:, 2:], np.maximum(level[:, 1:-1], level[:, :-2])
+        if not now.size:
+            return np.zeros(len(AZIMUTHS))
+        floor = np.float32(_FAINTEST) * level.mean(axis=1).max() + np.float32(1e-20)
+        columns, agreement, curvature = self._best_fronts(spectra[..., 2:])
         weights = agreement**_AGREEMENT_POWER * (now / (now + before + floor)) ** _ONSET_POWER
+        weights[self._analysis.hz < _LOW_HZ] *= _LOW_WEIGHT
+        weights[0] = 0
         # A maximum at either end is one that lies outside the plane.
-        weights *= (np.abs(azimuths) < 90) & (self._analysis.hz >= _LOWEST_HZ)[:, np.newaxis]
-        columns = azimuths.astype(np.intp) + 90
+        weights *= (columns > 0) & (columns < len(AZIMUTHS) - 1)
         self._bending += np.bincount(columns.ravel(), (weights * curvature).ravel(), len(AZIMUTHS))
         self._weight += np.bincount(columns.ravel(), weights.ravel(), len(AZIMUTHS))
 
         frames = now.shape[1]
         cells = columns + np.arange(frames) * len(AZIMUTHS)
         votes = np.bincount(cells.ravel(), weights.ravel(), frames * len(AZIMUTHS))
-        votes = votes.reshape(frames, len(AZIMUTHS)) @ _BLUR
+        blurred = votes.reshape(frames, len(AZIMUTHS)) @ _BLUR
         # An echo is seldom the strongest direction of its frame.
-        return np.sum(votes * (votes / (votes.max(axis=1, keepdims=True) + 1e-30)) ** 2, axis=0)
+        standing = blurred / (blurred.max(axis=1, keepdims=True) + 1e-30)
+        return np.sum(blurred * standing**2, axis=0)
+
+    def _best_fronts(
+        self, spectra: Spectra
+    ) -> tuple[NDArray[np.intp], NDArray[np.float32], NDArray[np.float32]]:
+        """For each bin: its index in `AZIMUTHS`, how well the phases agree, and the curvature."""
+        phases = spectra / (np.abs(spectra) + np.float32(1e-20))
+        shape = len(spectra), spectra.shape[2]
+        azimuths = np.zeros(shape, np.intp)
+        agreement, curvature = np.zeros((2, *shape), np.float32)
+        for bent, flatten in zip(self._curvatures, self._flatten, strict=True):
+            found, heights = self._plane.peaks(phases * flatten)
+            better = heights > agreement
+            for best, new in ((azimuths, found), (agreement, heights), (curvature, float(bent))):
+                np.copyto(best, new, where=better)
+        return azimuths - AZIMUTHS[0], agreement, curvature
 
 
 def is_apart(azimuth: float, others: Sequence[float]) -> bool:
