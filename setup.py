@@ -88,6 +88,7 @@ def translate() -> list[Extension]:
             "cdivision": True,
             "auto_pickle": False,
             "binding": False,
+            "show_performance_hints": False,
         },
     )
 
