@@ -10,7 +10,7 @@ from timing import RATE, Comparison, fastest, music, report
 
 import plugincore as pc
 
-FILES, SECONDS = 8, 90
+FILES, SECONDS = 8, 60
 
 
 def rows() -> Iterator[Comparison]:

@@ -75,7 +75,13 @@ def test_refusals(truths, guesses, cause):
 
 def test_the_command(plugincore):
     a, b, rest = noise(3, 2, RATE)
-    stems = {"true/a": a, "true/b": b, "got/1": b + 0.1 * a, "got/2": a + 0.1 * b, "got/x.residual": rest}
+    stems = {
+        "true/a": a,
+        "true/b": b,
+        "got/1": b + 0.1 * a,
+        "got/2": a + 0.1 * b,
+        "got/x.residual": rest,
+    }
     for name, audio in stems.items():
         pc.write(f"{name}.wav", audio, RATE)
     code, table, err = plugincore("evaluate got -r true -o scores.json")
