@@ -93,7 +93,7 @@ def check_rate(sample_rate: float, lowest: int = LOWEST_RATE) -> float:
     if not lowest <= float(sample_rate) <= HIGHEST_RATE:
         raise ValueError(
             f"the sample rate must be {lowest} to {HIGHEST_RATE} Hz, not {sample_rate}; "
-            "give it in Hz, or resample the audio"
+            "resample audio that really has this rate"
         )
     return float(sample_rate)
 

@@ -87,7 +87,7 @@ class Effect(pedalboard.VST3Plugin):
                         "then use them on any"
                     ) from error
 
-    def process(
+    def process(  # type: ignore[override]  # an effect takes no MIDI
         self,
         input_array: AnyAudio,
         sample_rate: float,
@@ -119,7 +119,7 @@ class Effect(pedalboard.VST3Plugin):
             self._streaming, self._layout = not reset, layout
             return layout(result[0])
 
-    def __call__(
+    def __call__(  # type: ignore[override]
         self,
         input_array: AnyAudio,
         sample_rate: float,

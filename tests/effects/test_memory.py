@@ -22,7 +22,7 @@ void *malloc(size_t size) { calls++; return __libc_malloc(size); }
 void *calloc(size_t count, size_t size) { calls++; return __libc_calloc(count, size); }
 void *realloc(void *old, size_t size) { calls++; return __libc_realloc(old, size); }
 void *aligned_alloc(size_t to, size_t size) { calls++; return __libc_memalign(to, size); }
-int posix_memalign(void **made, size_t to, size_t size) { return !(*made = aligned_alloc(to, size)); }
+int posix_memalign(void **made, size_t to, size_t n) { return !(*made = aligned_alloc(to, n)); }
 """
 
 COUNTING = """

@@ -70,7 +70,7 @@ def test_a_batch_with_a_second_input_and_two_outputs(folder, capsys):
         ("two.toml in -o out --input music", "NAME=FILE"),
         ("two.toml in -o out --input music=none.wav", "none.wav"),
         ("podcast in -o out --input input=music.wav", "leave one for INPUT"),
-        ("podcast in -o out --sample-rate 48", "give it in Hz"),
+        ("podcast in -o out --sample-rate 48", "8000 to 192000 Hz"),
         ("plugin.toml in -o out", "--allow-plugins"),
     ],
 )

@@ -52,7 +52,7 @@ def separate_panned(
     for stretch in unmixer.stretches():
         parts[..., start : start + stretch.shape[-1]] = stretch
         start += stretch.shape[-1]
-    *stems, residual = map(restore, parts)
+    *stems, residual = [restore(part) for part in parts]
     return Separation(dict(zip(unmixer.names, stems, strict=True)), unmixer.azimuths, residual)
 
 
