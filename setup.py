@@ -39,7 +39,7 @@ if os.environ.get("PLUGINCORE_STRICT"):
     FLAGS += ["-Werror"]
 if SANITIZE:
     LINK_FLAGS += ["-fsanitize=address,undefined"]
-    FLAGS += ["-O1", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    FLAGS += ["-Og", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 if WINDOWS:
     FLAGS, LINK_FLAGS = ["/O2", "/std:c11", "/experimental:c11atomics"], []
 
