@@ -29,7 +29,7 @@ def nearest_neighbours(mix: Audio, rate: float) -> Audio:
         magnitudes, aggregate=np.median, metric="cosine", width=int(rate / 1024)
     )
     repeating = np.minimum(magnitudes, repeating)
-    mask = librosa.util.softmask(magnitudes - repeating, 0.5 * repeating, power=1)
+    mask = librosa.util.softmask(magnitudes - repeating, repeating, power=1)
     return high_passed(librosa.istft(mask * spectra, hop_length=1024, length=mix.shape[1]), rate)
 
 

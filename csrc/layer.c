@@ -2,8 +2,8 @@
 
 #include "lanes.h"
 
-/* Four places by two vectors keep eight sums in registers, enough to fill both multipliers. */
-enum { PLACES_AT_ONCE = 4 };
+/* Six places by two vectors keep twelve sums in registers, enough to fill both multipliers. */
+enum { PLACES_AT_ONCE = 6 };
 
 /* `block` is a constant wherever this is inlined, so its loops unroll. */
 PC_ALWAYS_INLINE void apply_block(const float *const *taps, int tap_count, int inputs,
@@ -46,6 +46,8 @@ void pc_layer_apply(const float *const *taps, int tap_count, int inputs, const f
             apply_block(taps, tap_count, inputs, weights, bias, outputs, first, PLACES_AT_ONCE,
                         result);
     }
+    for (; first + 2 <= places; first += 2)
+        apply_block(taps, tap_count, inputs, weights, bias, outputs, first, 2, result);
     for (; first < places; first++)
         apply_block(taps, tap_count, inputs, weights, bias, outputs, first, 1, result);
 }

@@ -1,12 +1,11 @@
 """The default vocal method: the streaming network, given all that hindsight adds.
 
-Spectra are ``(2, frames, bins)``, the mid and the side, and masks have their shape.
+Spectra are ``(2, frames, bins)``, the mid and the side, and masks are ``(2, frames, bands)``.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
-from scipy.special import expit, logit
 
 from plugincore._audio import Audio
 from plugincore._native.dsp.stft import Transform
@@ -23,6 +22,9 @@ Spectra = NDArray[np.complex64]
 Values = NDArray[np.float32]
 
 EDGES = band_edges()
+WIDTHS = np.diff(EDGES)
+FINE_BANDS = np.count_nonzero(WIDTHS == 1)  # one bin each, up to 3.2 kHz
+FINE_BINS = slice(EDGES[0], EDGES[FINE_BANDS])
 SECOND_HEARING = 0.5  # the share that is taken of the voice found in the first accompaniment
 REPEATS = 6
 REPEAT_GAP_FRAMES = 15  # nearer frames would be alike because they hold the same sung note
@@ -33,17 +35,21 @@ VOICE_IMAGE_BINS, BAND_IMAGE_BINS = 101, 3  # a voice stands in one place; a ban
 def fused(audio: Audio, rate: float) -> tuple[Audio, PitchTrack]:
     frame = vocal_frame(rate)
     transform = Transform(frame, frame // 3)
-    spectra = transform.analyse(_sum_and_difference(audio[[0, -1]]) / 2)
+    spectra = transform.analyse(_sum_and_difference(audio[[0, -1]] * np.float32(0.5)))
     heard = spectra[..., : EDGES[-1]]
     forward, forward_pitch = _listen(heard)
     backward, backward_pitch = _listen(heard[:, ::-1].conj(), backward=True)
     mask = (forward + backward[:, ::-1]) / 2
-    mask += SECOND_HEARING * (1 - mask) * _listen(heard * (1 - mask))[0]
-    mask = _discount_repeats(np.abs(heard), mask)
+    mask += SECOND_HEARING * (1 - mask) * _listen(heard * _by_bin(1 - mask, heard))[0]
+    fine = heard[..., FINE_BINS].copy()
+    mask[..., :FINE_BANDS] = _discount_repeats(np.abs(fine), mask[..., :FINE_BANDS])
+    mask = _by_bin(mask, heard)
     _keep_silent_channel(heard, mask)
-    spectra[..., EDGES[-1] :] *= mask[..., -1:]
-    masked = mask * heard
-    heard[:] = (masked + _wiener_filter(heard, masked)) / 2
+    heard *= mask
+    spectra[..., EDGES[-1] :] *= mask[:1, :, -1:]
+    heard[..., FINE_BINS] = (
+        heard[..., FINE_BINS] + _wiener_filter(fine, heard[..., FINE_BINS])
+    ) / 2
     vocals = _sum_and_difference(transform.synthesise(spectra, audio.shape[1]))[: len(audio)]
     evidence = np.log((forward_pitch + backward_pitch[::-1]) / 2 + 1e-6)
     evidence[:, -1] -= np.log(4)  # a sung pitch shares its probability with its neighbours
@@ -61,11 +67,18 @@ def _power(spectra: Spectra) -> Values:
 
 def _listen(spectra: Spectra, *, backward: bool = False) -> tuple[Values, Values]:
     """The network's mask and pitch probabilities, aligned with the spectra."""
-    frames, bins = spectra.shape[1:]
     cues = CueMeter().measure(np.pad(spectra, ((0, 0), (0, MASK_DELAY), (0, 0))))
     logits, pitch = VocalNetwork(backward=backward).run(cues)
-    mask = np.repeat(expit(logits[:, MASK_DELAY:]), np.diff(EDGES), axis=-1)
-    return np.pad(mask, ((0, 0), (0, 0), (EDGES[0], 0)))[..., :bins], pitch[PITCH_DELAY:][:frames]
+    return _logistic(logits[:, MASK_DELAY:]), pitch[PITCH_DELAY:][: spectra.shape[1]]
+
+
+def _logistic(logits: Values) -> Values:
+    return (1 + np.tanh(logits / 2)) / 2
+
+
+def _by_bin(mask: Values, spectra: Spectra) -> Values:
+    padded = np.pad(mask, ((0, 0), (0, 0), (1, 0)))
+    return padded.repeat([EDGES[0], *WIDTHS], axis=-1)[..., : spectra.shape[-1]]
 
 
 def _discount_repeats(magnitudes: Values, mask: Values) -> Values:
@@ -74,19 +87,20 @@ def _discount_repeats(magnitudes: Values, mask: Values) -> Values:
     if frames < 2 * REPEAT_GAP_FRAMES + REPEATS:
         return mask
     rest = 1 - np.minimum(mask, 1)
-    timbre = np.hstack(list(np.sqrt(magnitudes[..., :400] * rest[..., :400])))
+    timbre = np.hstack(list(np.sqrt(magnitudes * rest)))
     timbre -= timbre.mean(axis=0)
     timbre /= np.linalg.norm(timbre, axis=1, keepdims=True) + 1e-9
     distance = -(timbre @ timbre.T)
     distance[np.abs(np.subtract.outer(range(frames), range(frames))) < REPEAT_GAP_FRAMES] = np.inf
     trust = rest * rest * rest + 1e-3
     trusted = trust * magnitudes
-    total, weight = np.zeros_like(mask), np.zeros_like(mask)
+    total, weight = np.zeros_like(rest), np.zeros_like(rest)
     for repeat in np.argpartition(distance, REPEATS - 1, axis=1)[:, :REPEATS].T:
         total += trusted[:, repeat]
         weight += trust[:, repeat]
     excess = np.maximum(1 - total / (weight * magnitudes + 1e-12), 0)
-    return expit(logit(1 - rest) + REPEAT_WEIGHT * (excess - USUAL_EXCESS))
+    favoured = mask * np.exp(REPEAT_WEIGHT * (excess - USUAL_EXCESS))
+    return favoured / (favoured + rest)
 
 
 def _keep_silent_channel(spectra: Spectra, mask: Values) -> None:

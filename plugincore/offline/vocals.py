@@ -25,6 +25,7 @@ STEMS = ("vocals", "accompaniment")
 
 # A song is separated in passages, so that memory is flat and time is linear in its length.
 PASSAGE_SECONDS = 24.0
+MOST_PASSAGE_SAMPLES = 1_500_000
 CONTEXT_SECONDS = 1.5
 CROSSFADE_SECONDS = 0.25
 SILENCE = 1e-20
@@ -75,7 +76,7 @@ def separate_passages(source: Source, method: str) -> Iterator[Passage]:
     """Separate a mono or stereo source of any length, in one pass over it."""
     rate, total = source.rate, source.frames
     context, fade = round(CONTEXT_SECONDS * rate), round(CROSSFADE_SECONDS * rate)
-    count = math.ceil(total / (PASSAGE_SECONDS * rate))
+    count = math.ceil(total / min(PASSAGE_SECONDS * rate, MOST_PASSAGE_SAMPLES))
     cursor = Cursor(source.blocks(), source.channels)
     heard = tail = np.empty((source.channels, 0), np.float32)
     for number in range(count):

@@ -10,10 +10,10 @@ from plugincore.cli.batch import Batch, Job, batch_command
 
 
 class Method(str, Enum):
-    fused = "fused"
-    unified = "unified"
-    center = "center"
-    pitch = "pitch"
+    FUSED = "fused"
+    UNIFIED = "unified"
+    CENTER = "center"
+    PITCH = "pitch"
 
 
 @batch_command()
@@ -21,7 +21,7 @@ def command(
     batch: Batch,
     method: Annotated[
         Method, typer.Option(help="fused is by far the cleanest; the rest are as published.")
-    ] = Method.fused,
+    ] = Method.FUSED,
 ) -> None:
     """Split songs into vocals (a cappella) and accompaniment (karaoke)."""
     batch.run(partial(process, method=method.value), stems="vocals")
