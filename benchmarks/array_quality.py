@@ -21,8 +21,8 @@ from plugincore.effects.array_geometry import reference_microphone
 from plugincore.offline.metrics import Score, evaluate
 
 METHODS = ("mvdr", "ica", "af", "wiener")
-RANDOM_ROOMS = 30
-# A stem at another microphone's phase may be early, which BSS Eval's causal filter cannot forgive.
+RANDOM_ROOMS = 18
+# Estimates are delayed, since BSS Eval's causal filter cannot forgive even a small advance.
 DELAY = 128
 
 

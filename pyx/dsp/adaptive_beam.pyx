@@ -12,6 +12,7 @@ from plugincore._native.core cimport (
     pc_state,
     pc_table,
 )
+from plugincore._native.dsp.lanes cimport PC_LANES, pc_lanes, pc_load, pc_store
 from plugincore._native.dsp.stft cimport (
     SINE,
     frame_length,
@@ -19,13 +20,6 @@ from plugincore._native.dsp.stft cimport (
     stft_prepare,
     stft_synthesise,
 )
-
-
-cdef extern from "lanes.h" nogil:
-    enum: PC_LANES
-    ctypedef float pc_lanes  # a vector, whose arithmetic Cython may write as a float's
-    pc_lanes pc_load(const float* source)
-    void pc_store(float* to, pc_lanes lanes)
 
 
 cdef struct Complex:

@@ -45,10 +45,6 @@ def test_every_method_separates_in_open_air_and_adds_up(method, least_db):
     assert result.residual.dtype == np.float32
     whole = stems_of(result).sum(axis=0) + result.residual[0]
     assert snr(mix[middle_microphone(SMALL_MICS)], whole) > 100
-    if method == "af":  # at the phase of the microphone on each source's side
-        signals = [syllables(seed, 3) for seed in range(2)]
-        pairs = zip(signals, (-0.02, 0.03), (-30, 35), strict=True)
-        truth = np.concatenate([open_air([s], [x], [at]).truth for s, x, at in pairs])
     assert snr(truth, stems_of(result)).min() > least_db
 
 

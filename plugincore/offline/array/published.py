@@ -22,9 +22,13 @@ def af(audio: Audio, scene: Scene) -> Audio:
     spectra = analysis.analyse(audio)
     azimuths, heights = AfPlane(scene.positions, analysis.bins, analysis.spacing_hz).peaks(spectra)
     sources = np.empty((analysis.bins, len(scene.wanted), spectra.shape[2]), np.complex64)
+    paths = steering(scene.positions, analysis.hz, scene.wanted).astype(np.complex64)
     for index, (azimuth, _) in enumerate(scene.wanted):
         inside = np.abs(azimuths - np.float32(azimuth)) <= WIDTH_DEGREES / 2
-        nearest = spectra[:, _nearest_microphone(scene, azimuth)]
+        microphone = _nearest_microphone(scene, azimuth)
+        # Its direct sound is moved in time to the reference's, so that the stems line up.
+        delay = paths[:, index, scene.reference] / paths[:, index, microphone]
+        nearest = spectra[:, microphone] * delay[:, np.newaxis]
         sources[:, index] = nearest * (inside * heights / (np.abs(nearest) + np.float32(1e-20)))
     return analysis.synthesise(sources, audio.shape[1])
 
