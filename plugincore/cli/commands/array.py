@@ -82,7 +82,6 @@ def process(
     adm: Path | None,
 ) -> None:
     from plugincore import _audio
-    from plugincore.cli.array_plot import draw_plane
     from plugincore.effects.array_geometry import MOST_MICROPHONES
     from plugincore.offline.array.plan import Plan
 
@@ -98,4 +97,6 @@ def process(
             stems.write(list(block[:, None]))
     job.table(azimuth_rows(plan.names, plan.azimuths_degrees))
     if job.plot:
+        from plugincore.cli.array_plot import draw_plane
+
         job.save_figure(draw_plane(source, plan, job.input.name))

@@ -40,7 +40,6 @@ def process(
     job: Job, *, count: int | None, azimuths: Sequence[float] | None, method: str, adm: Path | None
 ) -> None:
     from plugincore import _audio
-    from plugincore.cli.pan_plot import draw_plane
     from plugincore.offline.panned import Unmixer
 
     _audio.check_width(job.source.channels, [2], "separate")
@@ -54,4 +53,6 @@ def process(
             stems.write(list(stretch))
     job.table(azimuth_rows(unmixer.names, unmixer.azimuths))
     if job.plot:
+        from plugincore.cli.pan_plot import draw_plane
+
         job.save_figure(draw_plane(job.source, unmixer, job.input.name))
