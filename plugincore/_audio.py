@@ -91,9 +91,10 @@ def check_rate(sample_rate: float, lowest: int = LOWEST_RATE) -> float:
     if isinstance(sample_rate, bool) or not isinstance(sample_rate, numbers.Real):
         raise TypeError(f"the sample rate must be a number in Hz, not {sample_rate!r}")
     if not lowest <= float(sample_rate) <= HIGHEST_RATE:
+        kilohertz = lowest <= 1000 * float(sample_rate) <= HIGHEST_RATE
+        remedy = "give it in Hz, not kHz" if kilohertz else "resample the audio"
         raise ValueError(
-            f"the sample rate must be {lowest} to {HIGHEST_RATE} Hz, not {sample_rate}; "
-            "resample audio that really has this rate"
+            f"the sample rate must be {lowest} to {HIGHEST_RATE} Hz, not {sample_rate}; {remedy}"
         )
     return float(sample_rate)
 
