@@ -24,7 +24,7 @@ test-slow: .venv/has-test native
 lint: .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $$(find pyx -name '*.pyx' -o -name '*.pxd')
+	PATH="$(BIN):$$PATH" cython-lint $$(find pyx -name '*.pyx' -o -name '*.pxd')
 	$(BIN)/mypy
 
 bench: .venv/has-bench native
@@ -58,6 +58,7 @@ clean:
 	$(PIP) --no-build-isolation --editable .
 	touch $@
 
+# The package is installed by now, so pip only adds what its extra needs.
 .venv/has-%: .venv/has-core
-	$(PIP) --no-build-isolation --editable '.[$*]'
+	$(PIP) 'plugincore[$*]'
 	touch $@

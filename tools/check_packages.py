@@ -1,7 +1,8 @@
 """Installs the package in each way that users do, outside the checkout, and tries it.
 
 check_packages.py [wheel] [sdist] [git] [oldest]. The wheel is built from the sdist, and `oldest`
-installs it beside the oldest versions that the metadata admits.
+installs it beside the oldest versions that the metadata admits. It is built with this environment's
+tools; `sdist` and `git` show that pip can fetch them by itself.
 """
 
 import re
@@ -53,7 +54,7 @@ def try_install(requirements: list[object]) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         dist = Path(name)
-        run(sys.executable, "-m", "build", "--outdir", dist, ROOT, folder=dist)
+        run(sys.executable, "-m", "build", "--no-isolation", "--outdir", dist, ROOT, folder=dist)
         wheel, sdist = next(dist.glob("*.whl")), next(dist.glob("*.tar.gz"))
         sources = [[wheel], [sdist], [f"git+{ROOT.as_uri()}"], [wheel, *oldest_versions()]]
         for way in sys.argv[1:] or WAYS:

@@ -6,6 +6,7 @@ things, measure for minutes or need a cluster, and are not run.
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,7 @@ import numpy as np
 import pytest
 
 import plugincore as pc
+from plugincore.cli import main
 from plugincore.cli.demo import scenes
 
 ROOT = Path(__file__).parents[2]
@@ -54,8 +56,11 @@ def test_code_blocks_run(page, samples, tmp_path, monkeypatch):
         assert language in ("python", "sh", "toml", "console", "text", "mermaid", "cython"), code
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)
-        elif language == "sh":
+        elif language == "sh" and page.name == "README.md":
             subprocess.run(["sh", "-e", "-c", code], check=True)
+        elif language == "sh":  # in this process, which saves a start-up for each line
+            for program, *arguments in map(shlex.split, code.splitlines()):
+                assert program == "plugincore" and main(arguments) == 0, arguments
         elif language == "toml" and (named := re.match(r"# (\S+\.toml)\n", code)):
             Path(named[1]).write_text(code)
 
