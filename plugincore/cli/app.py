@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -31,14 +31,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except Exception as error:
             # Typer's usage errors have moved between packages, but have kept this method.
             if hasattr(error, "format_message"):
-                command = getattr(getattr(error, "ctx", None), "command_path", "plugincore")
-                console.error(f"{' '.join(error.format_message().split())} See '{command} --help'.")
+                console.error(_misuse(error))
                 return MISUSED
             console.error(describe(error))
             return FAILED
     if code == INTERRUPTED:
         console.error("interrupted; unfinished files were not written")
     return code
+
+
+def _misuse(error: Any) -> str:
+    message, context = error.format_message(), getattr(error, "ctx", None)
+    # Arguments are filled from the last, so the one named may not be the one that was left out.
+    if context and message.startswith("Missing argument"):
+        return f"An argument is missing. {' '.join(context.get_usage().split())}"
+    command = context.command_path if context else "plugincore"
+    return f"{' '.join(message.split())} See '{command} --help'."
 
 
 def _build() -> typer.Typer:

@@ -78,6 +78,11 @@ def test_a_refusal_leaves_the_folder_as_it_was(capsys, words, message):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
+def test_leaving_out_the_music_shows_where_it_goes(capsys):
+    assert main(["duck", "voice.wav", "-o", "episode.wav"]) == 2
+    assert re.fullmatch(r"error: .* missing.*INPUT.*MUSIC.*\n", capsys.readouterr().err)
+
+
 def test_a_batch_puts_one_background_under_many_voices():
     pc.write("guest.wav", VOICE, RATE)
     assert (
