@@ -39,7 +39,7 @@ def rows() -> Iterator[Comparison]:
     ours = fastest(lambda: pc.separate_array(mix, RATE, PAPER_MICS, sources=3), 3)
     for count, name in ((None, "AuxIVA"), (3, "AuxIVA for 3 sources (OverIVA)")):
         peer = fastest(lambda n=count: pyroomacoustics.bss.auxiva(by_frame, n, n_iter=20), 2)
-        yield Comparison("separate_array", f"pyroomacoustics {name}, 20 iterations", ours, peer, 1)
+        yield Comparison("`separate_array`", f"pyroomacoustics {name}, 20 steps", ours, peer, 1)
 
 
 if __name__ == "__main__":

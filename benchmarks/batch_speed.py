@@ -22,9 +22,11 @@ def rows() -> Iterator[Comparison]:
         def timed(jobs: int) -> float:
             command = [sys.executable, "-m", "plugincore", "vocals", str(songs), "-o", str(stems)]
             command += ["--force", "--jobs", str(jobs)]
-            return fastest(lambda: subprocess.run(command, check=True, capture_output=True), 2)
+            return fastest(lambda: subprocess.run(command, check=True, capture_output=True), 1)
 
-        yield Comparison(f"vocals on {FILES} songs, --jobs 2", "--jobs 1", timed(2), timed(1), 1.7)
+        # In turns, since a shared machine's speed drifts over runs this long.
+        two, one = map(min, zip(*((timed(2), timed(1)) for _ in range(3)), strict=True))
+        yield Comparison(f"`vocals` on {FILES} songs, `--jobs 2`", "`--jobs 1`", two, one, 1.7)
 
 
 if __name__ == "__main__":

@@ -26,10 +26,10 @@ def rows() -> Iterator[Comparison]:
     peer = ffmpeg_seconds("sidechaincompress", song, voice)
     resampling = pc.SpeechDucker(song, 44100)
     for name, work in (
-        ("duck", lambda: pc.duck(voice, song, RATE)),
-        ("SpeechDucker, resampling its background", lambda: resampling(voice, RATE)),
+        ("`duck`", lambda: pc.duck(voice, song, RATE)),
+        ("`SpeechDucker`, resampling its background", lambda: resampling(voice, RATE)),
     ):
-        yield Comparison(name, "ffmpeg sidechaincompress", fastest(work), peer)
+        yield Comparison(name, "ffmpeg `sidechaincompress`", fastest(work), peer)
 
 
 if __name__ == "__main__":

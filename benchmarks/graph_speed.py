@@ -31,7 +31,7 @@ def rows() -> Iterator[Comparison]:
         ours, peer = (
             fastest(partial(host(make()), audio, RATE)) for host in (pc.Chain, pb.Pedalboard)
         )
-        yield Comparison(f"Chain of {name}", "the same Pedalboard", ours, peer, GOAL)
+        yield Comparison(f"`Chain` of {name}", "the same `Pedalboard`", ours, peer, GOAL)
 
 
 if __name__ == "__main__":

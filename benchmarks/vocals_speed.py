@@ -12,7 +12,7 @@ def rows() -> Iterator[Comparison]:
     song = music(180)
     nearest_neighbours(song[:, : 5 * RATE], RATE)  # librosa compiles on first use
     yield Comparison(
-        "separate_vocals, three minutes",
+        "`separate_vocals`, three minutes",
         "librosa's nearest-neighbour filter",
         fastest(lambda: pc.separate_vocals(song, RATE), 2),
         fastest(lambda: nearest_neighbours(song, RATE), 1),

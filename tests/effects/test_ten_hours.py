@@ -1,5 +1,6 @@
 """Ten hours at 48 kHz through each effect. `-s` shows the figures."""
 
+import math
 import resource
 from pathlib import Path
 
@@ -12,7 +13,8 @@ import plugincore as pc
 from plugincore.cli.demo import scenes
 
 RATE = 48000
-PERIOD = 491_520  # a whole number of every effect's hops, so each pass should be the same
+# A whole number of every effect's hops, so that each pass should be the same.
+PERIOD = 6 * math.lcm(960, 1280, 1440, 2048)
 PASSES = 10 * 3600 * RATE // PERIOD + 1
 
 
@@ -44,6 +46,6 @@ def test_ten_hours(name):
             settled = last
         if done == 70:
             memory = resident_megabytes()
-    agreement, growth = agreement_db(settled, last), resident_megabytes() - memory
+    growth, agreement = resident_megabytes() - memory, agreement_db(settled, last)
     print(f"{name}: last pass against minute ten {agreement:.0f} dB, memory {growth:+.1f} MB")
-    assert agreement > 60 and growth < 20
+    assert agreement > 60 and growth < 5
