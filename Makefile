@@ -1,6 +1,7 @@
 # Every target sets up .venv and builds the native core by itself.
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 SANITIZED := $(CURDIR)/build/sanitize/site
@@ -10,28 +11,28 @@ SANITIZED := $(CURDIR)/build/sanitize/site
 demo: native
 	$(BIN)/plugincore demo -o demo --force
 
-test: .venv/has-test native
+test: $(VENV)/has-test native
 	$(PYTEST) $(TESTS)
 
 # The portable build, which is what a processor without AVX2 runs.
-test-baseline: .venv/has-test native
+test-baseline: $(VENV)/has-test native
 	PLUGINCORE_SIMD=baseline $(PYTEST) $(TESTS)
 
 # Ten-hour streams and a file over 4 GiB.
-test-slow: .venv/has-test native
+test-slow: $(VENV)/has-test native
 	$(PYTEST) -m slow $(TESTS)
 
-lint: .venv/has-lint
+lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint $$(find pyx -name '*.pyx' -o -name '*.pxd')
 	$(BIN)/mypy
 
-bench: .venv/has-bench native
+bench: $(VENV)/has-bench native
 	$(BIN)/python benchmarks/speed.py
 
 # Python itself is not instrumented, so the runtime is preloaded, and its own leaks are ignored.
-sanitize: .venv/has-test native
+sanitize: $(VENV)/has-test native
 	rm -rf $(SANITIZED)
 	PLUGINCORE_SANITIZE=1 \
 	PLUGINCORE_BUILD=$$($(BIN)/python -c 'from plugincore._native import SIMD; print(SIMD)') \
@@ -42,23 +43,23 @@ sanitize: .venv/has-test native
 		$(PYTEST) --capture=sys $(TESTS)
 
 # Installs from a wheel, the sdist and git, each in a clean environment outside the checkout.
-packages: .venv/has-core
+packages: $(VENV)/has-core
 	$(BIN)/python tools/check_packages.py $(PACKAGES)
 
-native: .venv/has-core
+native: $(VENV)/has-core
 	$(BIN)/python setup.py -q build_ext --inplace
 
 clean:
 	rm -rf build dist *.egg-info $(addprefix plugincore/_native/,baseline avx2 plugincore.vst3 *.so)
 
-.venv/has-core: pyproject.toml
-	$(PYTHON) -m venv .venv
+$(VENV)/has-core: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
 	$(PIP) 'setuptools>=70.1' 'Cython>=3.1' 'scipy>=1.11' build
 	@echo "Compiling the native core. This takes a few minutes, once."
 	$(PIP) --no-build-isolation --editable .
 	touch $@
 
 # The package is installed by now, so pip only adds what its extra needs.
-.venv/has-%: .venv/has-core
+$(VENV)/has-%: $(VENV)/has-core
 	$(PIP) 'plugincore[$*]'
 	touch $@

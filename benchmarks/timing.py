@@ -37,10 +37,8 @@ def report(rows: Iterable[Comparison]) -> None:
     for row in rows:
         goal = "" if row.goal is None else f"{row.goal:.3g}"
         missed = " (missed)" if row.goal and row.ratio < row.goal else ""
-        print(
-            f"| {row.ours} | {row.peer} | {row.ratio:.{2 * (row.ratio < 20)}f} | {goal}{missed} |",
-            flush=True,
-        )
+        ratio = f"{row.ratio:.2f}" if row.ratio < 20 else f"{row.ratio:.0f}"
+        print(f"| {row.ours} | {row.peer} | {ratio} | {goal}{missed} |", flush=True)
 
 
 def fastest(work: Callable[[], object], runs: int = 5) -> float:
