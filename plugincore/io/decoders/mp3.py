@@ -1,15 +1,16 @@
 """MP3 files whose first frame does not tell their length.
 
 libsndfile guesses that length from the first frame's bit rate and stops there, which can lose most
-of a variable-rate file. Given a pipe it does not guess, so these files go through one.
+of a variable-rate file. So it gets a copy that looks far longer while it guesses. A pipe would stop
+the guess too, but libsndfile 1.2.2 then reads outside its own buffer.
 """
 
 import os
 import re
 import shutil
-import threading
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -21,6 +22,7 @@ from plugincore.io.decoders.sndfile import read_pieces
 
 _FRAME_SYNC = rb"\xff[\xe2-\xe7\xf2-\xf7\xfa-\xff]"
 _HEAD_BYTES = 64
+_EXAGGERATION = 32  # more than any layer's highest bit rate over its lowest
 
 
 class UnsizedMp3Decoder(Decoder):
@@ -48,18 +50,16 @@ class UnsizedMp3Decoder(Decoder):
 
     @contextmanager
     def _open(self) -> Iterator[soundfile.SoundFile]:
-        file = self._path.open("rb")
-        outlet, inlet = os.pipe()
-
-        def feed() -> None:
-            with suppress(BrokenPipeError), file, os.fdopen(inlet, "wb") as pipe:
-                pipe.write(self._head)
-                file.seek(self._start + len(self._head))
-                shutil.copyfileobj(file, pipe)
-
-        threading.Thread(target=feed, daemon=True).start()
-        with soundfile.SoundFile(outlet) as stream:
-            yield stream
+        with self._path.open("rb") as file, tempfile.TemporaryFile() as copy:
+            copy.write(self._head)
+            file.seek(self._start + len(self._head))
+            shutil.copyfileobj(file, copy)
+            size = copy.tell()
+            copy.truncate(_EXAGGERATION * size)  # a hole, which takes no space
+            copy.seek(0)
+            with soundfile.SoundFile(os.dup(copy.fileno())) as stream:
+                os.ftruncate(copy.fileno(), size)
+                yield stream
 
 
 def _skip_id3(file: BinaryIO) -> int:
