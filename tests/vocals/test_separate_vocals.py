@@ -132,5 +132,5 @@ def test_real_songs(data):
         for method, found in scores.items():
             found.append(snr_db(voice, vocals_of(mix, rate, method)))
     mean = {method: np.mean(found) for method, found in scores.items()}
-    assert mean["fused"] > mean["streaming"] > 6.5
+    assert mean["fused"] > mean["streaming"] > 7
     assert mean["unified"] > mean["center"] + 0.5
