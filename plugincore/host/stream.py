@@ -18,6 +18,9 @@ MAIN = ""
 CHUNK = 65_536
 """Long audio goes through in pieces of this many samples, which stay in the processor's cache."""
 
+LONGEST_SINGLE_CALL = 8 * CHUNK
+"""Up to this length one call saves a copy. Past it, a board's full-length copies cost more."""
+
 LONGEST_LATENCY_SECONDS = 600
 
 Blocks = dict[str, Audio]
@@ -183,11 +186,11 @@ class Stream:
 
     def run_whole(self, inputs: Blocks) -> Blocks:
         """Whole signals in, whole signals out, in arrays of their own."""
-        if self._is_one_call():
+        length = max(audio.shape[1] for audio in inputs.values()) + self.tail
+        if length <= LONGEST_SINGLE_CALL and self._is_one_call():
             ((name, queue),) = self.outputs.items()
             pieces = [blocks[name] for blocks in self.run([inputs]) if blocks[name].size]
             return {name: pieces[0] if len(pieces) == 1 else join(pieces, queue.channels)}
-        length = max(audio.shape[1] for audio in inputs.values()) + self.tail
         results = {name: silence(queue.channels, length) for name, queue in self.outputs.items()}
         sources = {name: _chunks(audio) for name, audio in inputs.items()}
         for blocks in self.run(in_step(sources, {name: len(inputs[name]) for name in inputs})):

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import plugincore as pc
 from plugincore.host.catalog import BUILT_INS
+from plugincore.host.stream import LONGEST_SINGLE_CALL
 
 
 def built_in(name):
@@ -27,6 +28,16 @@ def test_every_built_in_sounds_as_in_pedalboard_whole_and_streamed(name):
     # Pedalboard ends a call by cutting a plugin's input short, where a graph feeds it silence.
     assert_allclose(chain(audio, RATE)[:, :24_000], wanted[:, :24_000], atol=1e-6)
     assert_allclose(streamed(chain, audio), chain(audio, RATE), atol=1e-6)
+
+
+@pytest.mark.parametrize("samples", [LONGEST_SINGLE_CALL, LONGEST_SINGLE_CALL + 1])
+def test_a_chain_sounds_as_its_board_in_one_call_or_in_chunks(samples):
+    def plugins():
+        return [pedalboard.Compressor(-24, 4), pedalboard.Chorus(), pedalboard.Delay(0.3, 0.5)]
+
+    audio = noise(samples=samples)
+    wanted = pedalboard.Pedalboard(plugins())(audio, RATE)
+    assert_allclose(pc.Chain(plugins())(audio, RATE), wanted, atol=1e-6)
 
 
 @pytest.mark.parametrize("effect", ["CenterExtractor", "PanSeparator", "VocalSeparator"])
