@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pyroomacoustics
 from array_rooms import PAPER_MICS, simulated_trio
-from timing import RATE, Comparison, fastest, report
+from timing import RATE, Comparison, fastest, in_turns, report
 
 import plugincore as pc
 from plugincore._native.dsp.af_plane import AfPlane
@@ -26,13 +26,8 @@ def rows() -> Iterator[Comparison]:
         for k in range(0, analysis.bins, 4):  # in pieces that stay in the cache, which is faster
             np.abs(frames[k : k + 4] @ table[k : k + 4]).argmax(axis=2)
 
-    yield Comparison(
-        "AF-plane argmax",
-        "NumPy batched matrix product and argmax",
-        fastest(lambda: plane.peaks(spectra)),
-        fastest(with_numpy),
-        4,
-    )
+    ours, peer = in_turns(lambda: plane.peaks(spectra), with_numpy)
+    yield Comparison("AF-plane argmax", "NumPy batched matrix product and argmax", ours, peer, 4)
 
     # The peer is given its spectra, and we are timed from audio to audio.
     by_frame = np.ascontiguousarray(spectra.transpose(2, 0, 1))

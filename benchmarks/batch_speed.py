@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from timing import RATE, Comparison, fastest, music, report
+from timing import RATE, Comparison, in_turns, music, report
 
 import plugincore as pc
 
@@ -19,13 +19,12 @@ def rows() -> Iterator[Comparison]:
         for index in range(FILES):
             pc.write(songs / f"{index}.flac", 0.5 * music(SECONDS), RATE, depth=16)
 
-        def timed(jobs: int) -> float:
+        def run(jobs: int) -> None:
             command = [sys.executable, "-m", "plugincore", "vocals", str(songs), "-o", str(stems)]
             command += ["--force", "--jobs", str(jobs)]
-            return fastest(lambda: subprocess.run(command, check=True, capture_output=True), 1)
+            subprocess.run(command, check=True, capture_output=True)
 
-        # In turns, since a shared machine's speed drifts over runs this long.
-        two, one = map(min, zip(*((timed(2), timed(1)) for _ in range(3)), strict=True))
+        two, one = in_turns(lambda: run(2), lambda: run(1), runs=3)
         yield Comparison(f"`vocals` on {FILES} songs, `--jobs 2`", "`--jobs 1`", two, one, 1.7)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyfftw
 from scipy import fft
-from timing import Comparison, fastest, music, report
+from timing import Comparison, fastest, in_turns, music, report
 
 from plugincore import _native
 from plugincore._native.dsp import azimuth
@@ -28,15 +28,17 @@ def literal_scan(spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def transforms() -> Iterator[Comparison]:
     frames = np.random.default_rng(0).standard_normal((32, 4096)).astype(np.float32)
     plan = Fft(4096)
-    ours = fastest(lambda: plan.real_inverse(plan.real_forward(frames)), 200)
-    name = "FFT and inverse, 4096 points"
-    yield Comparison(name, "scipy.fft", ours, fastest(lambda: fft.irfft(fft.rfft(frames)), 200), 1)
     forward = pyfftw.builders.rfft(frames.copy(), planner_effort="FFTW_MEASURE")
     inverse = pyfftw.builders.irfft(forward.output_array, planner_effort="FFTW_MEASURE")
     forward.input_array[:] = frames
-    yield Comparison(
-        name, "pyFFTW", ours, fastest(lambda: (forward.execute(), inverse.execute()), 200)
+    ours, scipy, fftw = in_turns(
+        lambda: plan.real_inverse(plan.real_forward(frames)),
+        lambda: fft.irfft(fft.rfft(frames)),
+        lambda: (forward.execute(), inverse.execute()),
+        runs=200,
     )
+    yield Comparison("FFT and inverse, 4096 points", "scipy.fft", ours, scipy, 1)
+    yield Comparison("FFT and inverse, 4096 points", "pyFFTW", ours, fftw)
 
 
 def baseline_build() -> Iterator[Comparison]:
@@ -51,9 +53,10 @@ def baseline_build() -> Iterator[Comparison]:
         return {name: float(seconds) for name, seconds in map(str.split, lines.splitlines())}
 
     if _native.AVAILABLE == ["avx2", "baseline"]:
-        baseline = timings("baseline")
-        for name, seconds in timings("avx2").items():
-            yield Comparison(f"`{name}`", "its baseline build", seconds, baseline[name])
+        rounds = [[timings(build) for build in _native.AVAILABLE] for _ in range(3)]
+        for name in rounds[0][0]:
+            vector, baseline = np.min([[times[name] for times in pair] for pair in rounds], axis=0)
+            yield Comparison(f"`{name}`", "its baseline build", vector, baseline)
 
 
 def rows() -> Iterator[Comparison]:

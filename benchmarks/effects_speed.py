@@ -7,7 +7,17 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
-from timing import RATE, Comparison, fastest, ffmpeg_seconds, fft_floor, music, narration, report
+from timing import (
+    RATE,
+    Comparison,
+    fastest,
+    ffmpeg_seconds,
+    fft_floor,
+    in_turns,
+    music,
+    narration,
+    report,
+)
 
 import plugincore as pc
 from plugincore._audio import Audio
@@ -42,12 +52,20 @@ def print_timings() -> None:
         print(name, fastest(partial(make(), audio, RATE)))
 
 
-def two_threads() -> Comparison:
-    effects, song = [pc.VocalSeparator(), pc.VocalSeparator()], music(SECONDS)
+def on_two_threads(name: str, work: Callable[[int], object], goal: float | None) -> Comparison:
     with ThreadPoolExecutor(2) as pool:
-        together = fastest(lambda: list(pool.map(lambda effect: effect(song, RATE), effects)), 9)
-    in_turn = fastest(lambda: [effect(song, RATE) for effect in effects], 9)
-    return Comparison("two `VocalSeparator`s on two threads", "one thread", together, in_turn, 1.8)
+        two, one = in_turns(
+            lambda: list(pool.map(work, (0, 1))), lambda: list(map(work, (0, 1))), runs=30
+        )
+    return Comparison(f"two {name} on two threads", "one thread", two, one, goal)
+
+
+def thread_rows() -> Iterator[Comparison]:
+    effects, song = [pc.VocalSeparator(), pc.VocalSeparator()], music(SECONDS)
+    yield on_two_threads("`VocalSeparator`s", lambda index: effects[index](song, RATE), 1.8)
+    # Work that is known to share nothing shows what the machine's second core is worth.
+    matrix = np.random.default_rng(0).random((2048, 2048), np.float32)
+    yield on_two_threads("NumPy matrix products", lambda _: matrix @ matrix, None)
 
 
 def rows() -> Iterator[Comparison]:
@@ -62,7 +80,7 @@ def rows() -> Iterator[Comparison]:
             yield Comparison(
                 f"`{name}`", f"ffmpeg `{peer}`", ours, ffmpeg_seconds(peer, *inputs), goal
             )
-    yield two_threads()
+    yield from thread_rows()
 
 
 def report_live() -> None:

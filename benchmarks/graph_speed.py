@@ -1,17 +1,16 @@
-"""What a graph costs beside the same plugins in a Pedalboard, on a whole file."""
+"""What a graph costs beside the same plugins in a Pedalboard, on a whole song and on a clip."""
 
 from collections.abc import Iterator
 from functools import partial
 
 import pedalboard as pb
-from timing import RATE, Comparison, fastest, music, report
+from timing import RATE, Comparison, in_turns, music, report
 
 import plugincore as pc
 
-SECONDS = 60
 GOAL = 1 / 1.1
 BOARDS = {
-    # The worst case: next to so little work, the chain's check for NaN shows.
+    # The worst case: next to so little work, a chain's set-up and its check for NaN show.
     "one Gain": lambda: [pb.Gain(-3)],
     "EQ and compressor": lambda: [
         pb.HighpassFilter(80),
@@ -26,12 +25,12 @@ BOARDS = {
 
 
 def rows() -> Iterator[Comparison]:
-    audio = music(SECONDS)
-    for name, make in BOARDS.items():
-        ours, peer = (
-            fastest(partial(host(make()), audio, RATE)) for host in (pc.Chain, pb.Pedalboard)
-        )
-        yield Comparison(f"`Chain` of {name}", "the same `Pedalboard`", ours, peer, GOAL)
+    for seconds in (180, 10):
+        audio = music(seconds)
+        for name, make in BOARDS.items():
+            works = [partial(host(make()), audio, RATE) for host in (pc.Chain, pb.Pedalboard)]
+            label = f"`Chain` of {name}, {seconds} s"
+            yield Comparison(label, "the same `Pedalboard`", *in_turns(*works), goal=GOAL)
 
 
 if __name__ == "__main__":

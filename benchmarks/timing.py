@@ -51,6 +51,12 @@ def fastest(work: Callable[[], object], runs: int = 5) -> float:
     return min(times)
 
 
+def in_turns(*works: Callable[[], object], runs: int = 9) -> list[float]:
+    """The shortest timing of each. They take turns, since a shared machine's speed drifts."""
+    rounds = [[fastest(work, 1) for work in works] for _ in range(runs)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def fft_floor(seconds: float) -> float:
     """The time SciPy takes for the bare transforms of a stereo 4096/1024 STFT and its inverse."""
     frames = np.random.default_rng(0).standard_normal((32, 4096)).astype(np.float32)
