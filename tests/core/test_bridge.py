@@ -204,13 +204,13 @@ def heap_bytes():
 @pytest.mark.skipif(sys.platform != "linux", reason="reads glibc's heap")
 @pytest.mark.skipif("PLUGINCORE_SANITIZE" in os.environ, reason="the heap is the sanitizer's")
 def test_a_thousand_effects_leak_nothing():
-    def cycle(times):
-        for _ in range(times):
+    def growth_bytes():
+        before = heap_bytes()
+        for _ in range(200):
             effect = Delay()
             Pedalboard([effect])(effect(noise(2, 100), RATE), RATE)
+        return heap_bytes() - before
 
-    cycle(50)
-    before = heap_bytes()
-    cycle(1000)
-    # The smallest thing an effect allocates, its plugin object, would leak over 100 kB.
-    assert heap_bytes() - before < 50_000
+    # The interpreter's caches grow in some rounds, but a leak in all. The smallest thing an effect
+    # allocates, its plugin object, would leak over 20 kB in each.
+    assert min(growth_bytes() for _ in range(5)) < 10_000
