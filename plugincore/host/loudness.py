@@ -5,10 +5,10 @@ import warnings
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-import pyebur128
 
 from plugincore._audio import Audio, check_samples
 from plugincore.host.limiter import TruePeakLimiter
+from plugincore.host.meter import channel_weights, integrated_loudness
 from plugincore.host.plan import Output
 from plugincore.host.stream import CHUNK, MAIN, Stream
 from plugincore.io.source import Source
@@ -18,27 +18,16 @@ MOST_LIMITING_DB = 20.0
 """How much gain may be added to make up for what the limiter takes."""
 
 _MOST_PASSES = 8
-_ROLES = pyebur128.ChannelType
-
-
-def measure(blocks: Iterable[Audio], like: Source) -> float:
-    """Integrated loudness in LUFS; -inf for audio under 400 ms or below the gate at -70 LUFS."""
-    meter = pyebur128.R128State(like.channels, round(like.rate), pyebur128.MeasurementMode.MODE_I)
-    # The surrounds weigh 1.41, the LFE nothing and all else 1, the rear pair of 7.1 included.
-    surrounds = ("Ls", "Rs") if "Ls" in like.speakers else ("Lb", "Rb")
-    roles = dict.fromkeys(surrounds, _ROLES.LEFT_SURROUND) | {"LFE": _ROLES.UNUSED}
-    for channel, speaker in enumerate(like.speakers or [""] * like.channels):
-        meter.set_channel(channel, roles.get(speaker, _ROLES.LEFT))
-    for block in blocks:
-        if block.size:
-            meter.add_frames(block.T.ravel(), block.shape[1])
-    return pyebur128.get_loudness_global(meter)
 
 
 def normalize(name: str, source: Source, output: Output) -> Iterator[Audio]:
     """The blocks of `source`, at the levels that `output` asks for."""
     target_lufs, ceiling_db = output.loudness_lufs, output.true_peak_db
     assert target_lufs is not None
+    weights = channel_weights(source.speakers or [""] * source.channels)
+
+    def measure(blocks: Iterable[Audio]) -> float:
+        return integrated_loudness(blocks, source.rate, weights)
 
     def amplified(gain_db: float) -> Iterator[Audio]:
         gain = np.float32(10 ** (gain_db / 20))
@@ -47,7 +36,7 @@ def normalize(name: str, source: Source, output: Output) -> Iterator[Audio]:
 
     for block in source.blocks(CHUNK):  # one NaN would stop the meter without a word
         check_samples(block, f"output {name!r}")
-    loudness = measure(source.blocks(CHUNK), source)
+    loudness = measure(source.blocks(CHUNK))
     if loudness == -math.inf:
         _warn(f"output {name!r} is too short or too quiet to have a loudness; it keeps its level")
         return amplified(0)
@@ -56,13 +45,13 @@ def normalize(name: str, source: Source, output: Output) -> Iterator[Audio]:
     gain_db = target_lufs - loudness
     highest_db = gain_db + MOST_LIMITING_DB
     slope = 1.0
-    loudness = measure(amplified(gain_db), source)
+    loudness = measure(amplified(gain_db))
     for _ in range(_MOST_PASSES):
         if abs(target_lufs - loudness) <= TOLERANCE_LU or gain_db >= highest_db:
             break
         step_db = min((target_lufs - loudness) / slope, highest_db - gain_db)
         gain_db += step_db
-        before, loudness = loudness, measure(amplified(gain_db), source)
+        before, loudness = loudness, measure(amplified(gain_db))
         slope = min(max((loudness - before) / step_db, 0.02), 1.0)
     if abs(target_lufs - loudness) > 0.1:
         _warn(
