@@ -204,11 +204,14 @@ def heap_bytes():
 @pytest.mark.skipif(sys.platform != "linux", reason="reads glibc's heap")
 @pytest.mark.skipif("PLUGINCORE_SANITIZE" in os.environ, reason="the heap is the sanitizer's")
 def test_a_thousand_effects_leak_nothing():
+    def use_one():
+        effect = Delay()
+        Pedalboard([effect])(effect(noise(2, 100), RATE), RATE)
+
     def growth_bytes():
         before = heap_bytes()
         for _ in range(200):
-            effect = Delay()
-            Pedalboard([effect])(effect(noise(2, 100), RATE), RATE)
+            use_one()
         return heap_bytes() - before
 
     # The interpreter's caches grow in some rounds, but a leak in all. The smallest thing an effect
