@@ -236,7 +236,8 @@ def test_the_content_decides_not_the_name(tmp_path, name, source, codec):
     ],
 )
 def test_a_truncated_file_says_how_much_was_read(tmp_path, name, codec):
-    path = encode(tmp_path / name, noise(1, 3 * RATE), codec, movflags="faststart")
+    index_first = {"movflags": "faststart"} if name == "a.m4a" else {}
+    path = encode(tmp_path / name, noise(1, 3 * RATE), codec, **index_first)
     whole, _ = pc.read(path)
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     with pytest.warns(UserWarning, match="cut short") as caught:
@@ -244,6 +245,16 @@ def test_a_truncated_file_says_how_much_was_read(tmp_path, name, codec):
     assert 0.9 * RATE < part.shape[1] < 1.6 * RATE
     assert [f"read {part.shape[1] / RATE:.2f} s" in str(item.message) for item in caught] == [True]
     np.testing.assert_allclose(part[:, :-2048], whole[:, : part.shape[1] - 2048], atol=1e-6)
+
+
+@pytest.mark.parametrize(("name", "codec"), [("a.m4a", "aac"), ("a.mka", "flac")])
+def test_tags_need_not_be_utf_8(tmp_path, name, codec):
+    path = encode(tmp_path / name, tones(2), codec)
+    wanted, _ = pc.read(path)
+    content = path.read_bytes()
+    assert b"Lavf" in content  # the encoder's tag
+    path.write_bytes(content.replace(b"Lavf", "Café".encode("latin-1")))
+    np.testing.assert_array_equal(pc.read(path)[0], wanted)
 
 
 def test_damage_within_a_flac_is_an_error(tmp_path):

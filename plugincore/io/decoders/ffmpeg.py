@@ -20,6 +20,10 @@ _CONTAINERS = (
     "mpeg,mpegts,mxf,ogg,truehd,tta,w64,wav,wv"
 )
 _DEPTHS = {"u8": "16", "s16": "16", "s32": "24"}
+# Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is told otherwise.
+_ANY_TAGS: dict[str, Any] = (
+    {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 
 class FfmpegDecoder(Decoder):
@@ -74,7 +78,7 @@ class FfmpegDecoder(Decoder):
     def _stream(self) -> Iterator[Any]:
         options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
         name = f"file:{self._path.absolute()}"
-        with av.open(name, container_options=options, metadata_errors="ignore") as container:
+        with av.open(name, container_options=options, **_ANY_TAGS) as container:
             if not container.streams.audio:
                 raise ValueError(f"{self._path} has no sound track")
             yield container.streams.best("audio") or container.streams.audio[0]
