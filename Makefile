@@ -6,7 +6,7 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 SANITIZED := $(CURDIR)/build/sanitize/site
 
-.PHONY: demo test test-baseline test-slow lint bench sanitize packages native clean
+.PHONY: demo test test-baseline test-slow references lint bench sanitize packages native clean
 
 demo: native
 	$(BIN)/plugincore demo -o demo --force
@@ -21,6 +21,10 @@ test-baseline: $(VENV)/has-test native
 # Ten-hour streams and a file over 4 GiB.
 test-slow: $(VENV)/has-test native
 	$(PYTEST) -m slow $(TESTS)
+
+# Records the sound that the tests hold the package to. CASES='Vocal* duck-paper' picks some.
+references: native
+	set -f; PYTHONPATH=tests $(BIN)/python tests/sound/pins.py $(CASES)
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
