@@ -24,7 +24,7 @@ test-slow: $(VENV)/has-test native
 
 # Records the sound that the tests hold the package to. CASES='Vocal* duck-paper' picks some.
 references: native
-	set -f; PYTHONPATH=tests $(BIN)/python tests/sound/pins.py $(CASES)
+	set -f; PYTHONPATH=tests/support $(BIN)/python tests/sound/pins.py $(CASES)
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -20,7 +20,7 @@ from plugincore.effects.levels import weighted_powers
 from plugincore.io.adapting import adapt
 from plugincore.io.reading import AudioReader
 from plugincore.io.source import ArraySource, Source
-from plugincore.offline.speech import Speech, find_predictable, find_speech
+from plugincore.offline.ducking.speech import Speech, find_predictable, find_speech
 
 DATA = Path(os.environ.get("PLUGINCORE_DATA", "."))
 RATE, HOP, PAUSE_HOPS = 48000, 960, 250

@@ -13,8 +13,8 @@ from typing import Annotated, Any
 import typer
 
 from plugincore import __version__
+from plugincore.batch.job import describe
 from plugincore.cli import commands, console
-from plugincore.host.batch_job import describe
 
 FAILED, MISUSED, INTERRUPTED = 1, 2, 130
 

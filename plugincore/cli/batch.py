@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 import typer
 
+from plugincore.batch.job import Job, Process, Result
+from plugincore.batch.tasks import Settings, Task, make_tasks
 from plugincore.cli import console, options
-from plugincore.host.batch_job import Job, Process, Result
-from plugincore.host.batch_plan import Settings, Task, plan
 
 __all__ = ["Batch", "Job", "batch_command"]
 
@@ -37,12 +37,12 @@ class Batch:
     ) -> None:
         """Call `process` on each input, report, and exit with a failure if any input did fail.
 
-        `process` must pickle. `stems` is as in `plan`. The files in `also_reads` are kept from
-        being overwritten, as the inputs are.
+        `process` must pickle. `stems` is as in `make_tasks`. The files in `also_reads` are kept
+        from being overwritten, as the inputs are.
         """
-        from plugincore.host.batch import run_locally, run_on_cluster
+        from plugincore.batch.running import run_locally, run_on_cluster
 
-        tasks = plan(self.inputs, self.settings, stems=stems, also_reads=also_reads)
+        tasks = make_tasks(self.inputs, self.settings, stems=stems, also_reads=also_reads)
         due = [task for task in tasks if not (self.skip_existing and task.existing)]
         failures = []
         with console.Bars() as bars:

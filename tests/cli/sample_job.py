@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from plugincore.cli.batch import Job
-from plugincore.cli.plotting import draw_spectrogram, new_figure
+from plugincore.cli.pictures.common import draw_spectrogram, new_figure
 
 
 def process(job: Job, *, gain: float, split: bool, gate: Path | None, adm: Path | None) -> None:

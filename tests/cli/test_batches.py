@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import plugincore as pc
-from plugincore.host.batch_plan import Settings, plan
+from plugincore.batch.tasks import Settings, make_tasks
 
 
 def files(folder):
@@ -56,7 +56,7 @@ PATHS = st.builds(Path, st.sampled_from(["x", "X", "x/x", "y"]), st.sampled_from
 @given(st.lists(PATHS, min_size=2, max_size=12, unique=True))
 def test_outputs_never_collide_whatever_the_order(paths):
     forward, backward = (
-        {task.input: task.output for task in plan(inputs, Settings("out"))}
+        {task.input: task.output for task in make_tasks(inputs, Settings("out"))}
         for inputs in (paths, paths[::-1])
     )
     assert forward == backward

@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -49,7 +48,7 @@ def test_processing_allocates_only_the_array_that_it_returns(tmp_path):
     library = tmp_path / "counter.so"
     build = ["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", library]
     subprocess.run(build, input=COUNTER, text=True, check=True)
-    paths = os.pathsep.join([str(Path(__file__).parents[1]), *sys.path])
+    paths = os.pathsep.join(sys.path)
     environment = os.environ | {"LD_PRELOAD": str(library), "PYTHONPATH": paths}
     lines = subprocess.check_output([sys.executable, "-c", COUNTING], env=environment, text=True)
     counts = {name: tuple(map(int, rest)) for name, *rest in map(str.split, lines.splitlines())}

@@ -47,7 +47,7 @@ def command(
 ) -> None:
     """Split a recording from a line of microphones into sources with their azimuths."""
     from plugincore.effects.array_geometry import check_positions
-    from plugincore.offline.array.plan import check_options
+    from plugincore.offline.array.pipeline import check_options
 
     positions = parse_numbers("--mics", mics, "-0.1,0,0.1")
     if (positions is None) == (spacing is None):
@@ -83,20 +83,20 @@ def process(
 ) -> None:
     from plugincore import _audio
     from plugincore.effects.array_geometry import MOST_MICROPHONES
-    from plugincore.offline.array.plan import Plan
+    from plugincore.offline.array.pipeline import Pipeline
 
     source = job.source
     _audio.check_width(source.channels, range(2, MOST_MICROPHONES + 1), "array")
     positions = positions or [spacing * channel for channel in range(source.channels)]
-    plan = Plan(source, positions, count, azimuths, method)
-    if not plan.names:
+    pipeline = Pipeline(source, positions, count, azimuths, method)
+    if not pipeline.names:
         raise ValueError("no source stands out in it; is it silent? If not, give --azimuths")
-    names = [*plan.names, "residual"]
-    with job.stem_writer(names, 1, adm=adm, azimuths_degrees=plan.azimuths_degrees) as stems:
-        for block in plan.blocks():
+    names = [*pipeline.names, "residual"]
+    with job.stem_writer(names, 1, adm=adm, azimuths_degrees=pipeline.azimuths_degrees) as stems:
+        for block in pipeline.blocks():
             stems.write(list(block[:, None]))
-    job.table(azimuth_rows(plan.names, plan.azimuths_degrees))
+    job.table(azimuth_rows(pipeline.names, pipeline.azimuths_degrees))
     if job.plot:
-        from plugincore.cli.array_plot import draw_plane
+        from plugincore.cli.pictures.array import draw_plane
 
-        job.save_figure(draw_plane(source, plan, job.input.name))
+        job.save_figure(draw_plane(source, pipeline, job.input.name))

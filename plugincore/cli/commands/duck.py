@@ -104,7 +104,7 @@ def process(
     from plugincore.io.adapting import adapt
     from plugincore.io.labels import format_labels, read_spans
     from plugincore.offline.ducking import Ducking
-    from plugincore.offline.speech import to_intervals
+    from plugincore.offline.ducking.speech import to_intervals
 
     _audio.check_rate(job.source.rate)
     _audio.check_width(job.source.channels, (1, 2), "duck")
@@ -131,6 +131,6 @@ def process(
     else:
         warnings.warn("found no speech; is the voice first and the music last?", stacklevel=1)
     if job.plot:
-        from plugincore.cli.ducking_plot import draw
+        from plugincore.cli.pictures.ducking import draw
 
         job.save_figure(draw(plan, f"{job.input.name} over {background.name}"))

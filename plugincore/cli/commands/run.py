@@ -39,9 +39,9 @@ def command(
 ) -> None:
     """Run a mastering chain or any other graph over files."""
     from plugincore._audio import check_rate
-    from plugincore.host.graph import Graph
-    from plugincore.host.presets import PRESETS, file_or_preset
-    from plugincore.host.rendering import files_read
+    from plugincore.graph.graph import Graph
+    from plugincore.graph.run.rendering import files_read
+    from plugincore.graph.storage.presets import PRESETS, file_or_preset
 
     path = file_or_preset(graph)
     plan = Graph.load(path, allow_plugins=allow_plugins)._plan()
@@ -60,9 +60,9 @@ def command(
 def process(
     job: Job, *, graph: str, files: dict[str, Path], rate: int | None, allow_plugins: bool
 ) -> None:
-    from plugincore.host.graph import Graph
-    from plugincore.host.presets import PRESETS
-    from plugincore.host.rendering import render
+    from plugincore.graph.graph import Graph
+    from plugincore.graph.run.rendering import render
+    from plugincore.graph.storage.presets import PRESETS
     from plugincore.io.reading import AudioReader
 
     # Each job loads its own plugins: Pedalboard ties them to the thread that made them.

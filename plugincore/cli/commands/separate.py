@@ -53,6 +53,6 @@ def process(
             stems.write(list(stretch))
     job.table(azimuth_rows(unmixer.names, unmixer.azimuths))
     if job.plot:
-        from plugincore.cli.pan_plot import draw_plane
+        from plugincore.cli.pictures.panned import draw_plane
 
         job.save_figure(draw_plane(job.source, unmixer, job.input.name))

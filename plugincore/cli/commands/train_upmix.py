@@ -43,8 +43,8 @@ def command(
 ) -> None:
     """Train a model for upmix on your own 5.1 mixes."""
     from plugincore.io.atomic import atomic_output
-    from plugincore.offline.upmix_corpus import find_files
-    from plugincore.offline.upmix_training import train_upmix
+    from plugincore.offline.upmix.corpus import find_files
+    from plugincore.offline.upmix.training import train_upmix
 
     files = find_files(inputs)
     with (

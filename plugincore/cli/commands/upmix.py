@@ -64,6 +64,6 @@ def process(job: Job, *, model: "UpmixModel | None", gains_db: dict[str, float])
             output.write(engine.process_aligned(block)[0])
         output.write(engine.flush()[0])
         if job.plot:
-            from plugincore.cli.upmix_plot import draw_upmix
+            from plugincore.cli.pictures.upmix import draw_upmix
 
             job.save_figure(draw_upmix(job.source, output.written, model, job.input.name))

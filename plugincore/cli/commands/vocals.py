@@ -40,7 +40,7 @@ def process(job: Job, *, method: str) -> None:
             stems.write([passage.vocals, passage.accompaniment])
             tracks.append(passage.track)
         if job.plot:
-            from plugincore.cli.vocals_plot import draw_vocals
+            from plugincore.cli.pictures.vocals import draw_vocals
 
             vocals, accompaniment = (writer.written for writer in stems.writers)
             job.save_figure(draw_vocals(song, vocals, accompaniment, tracks, job.input.name))

@@ -8,7 +8,7 @@ import numpy as np
 import plugincore as pc
 from plugincore._audio import Audio
 from plugincore.cli.demo import scenes
-from plugincore.cli.pan_plot import draw_plane
+from plugincore.cli.pictures.panned import draw_plane
 from plugincore.io.atomic import Outputs
 from plugincore.io.layouts import Speakers
 from plugincore.io.source import ArraySource

@@ -9,7 +9,7 @@ from plugincore import _audio
 from plugincore._audio import AnyAudio
 from plugincore.effects.array_geometry import check_channels, check_positions
 from plugincore.io.source import ArraySource
-from plugincore.offline.array.plan import Plan
+from plugincore.offline.array.pipeline import Pipeline
 from plugincore.offline.separation import Separation
 
 
@@ -48,7 +48,9 @@ def separate_array(
         check_channels(min(audio.shape) or max(audio.shape), positions)
     planar, layout = _audio.as_channels(audio, [len(positions)], "separate_array")
     source = ArraySource(planar, _audio.check_rate(rate))
-    plan = Plan(source, positions, sources, azimuths_degrees, method)
-    empty = np.empty((len(plan.names) + 1, 0), np.float32)
-    *stems, residual = (layout(row[np.newaxis]) for row in np.hstack([empty, *plan.blocks()]))
-    return Separation(dict(zip(plan.names, stems, strict=True)), plan.azimuths_degrees, residual)
+    pipeline = Pipeline(source, positions, sources, azimuths_degrees, method)
+    empty = np.empty((len(pipeline.names) + 1, 0), np.float32)
+    *stems, residual = (layout(row[np.newaxis]) for row in np.hstack([empty, *pipeline.blocks()]))
+    return Separation(
+        dict(zip(pipeline.names, stems, strict=True)), pipeline.azimuths_degrees, residual
+    )

@@ -1,0 +1,1 @@
+"""From inputs to tasks, and running those in this process, in several or on a cluster."""

@@ -1,0 +1,134 @@
+"""Python functions as nodes."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from plugincore._audio import Audio, check_samples
+from plugincore.graph.compile.plugins import Attributes
+from plugincore.graph.compile.stream import MAIN, Stage, silence
+from plugincore.graph.describe.limits import LARGEST_BLOCK, MOST_CHANNELS, check_count, check_name
+
+Function = Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Contract:
+    """What the host must be told about a function, since it cannot ask."""
+
+    block_size: int | None = None
+    latency_samples: int = 0
+    output_channels: int | None = None
+    ports: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.block_size is not None:
+            check_count("block_size", self.block_size, 1, LARGEST_BLOCK)
+        check_count("latency_samples", self.latency_samples, 0, LARGEST_BLOCK)
+        if self.output_channels is not None:
+            check_count("output_channels", self.output_channels, 1, MOST_CHANNELS)
+        if isinstance(self.ports, str) or len(set(map(check_name, self.ports))) < len(self.ports):
+            raise ValueError(f"ports must be a list of different names, not {self.ports!r}")
+
+
+def keywords(function: Function) -> Mapping[str, inspect.Parameter]:
+    """The parameters of `function` after its audio."""
+    try:
+        _, *rest = inspect.signature(function).parameters.values()
+    except ValueError:  # many functions written in C have no signature
+        return {}
+    return {each.name: each for each in rest if each.kind != each.VAR_POSITIONAL}
+
+
+class FunctionStage(Stage):
+    """Calls a function on blocks and checks what comes back. A `rehearsal` only keeps its time."""
+
+    def __init__(
+        self,
+        name: str,
+        function: Function,
+        contract: Contract,
+        sample_rate: float,
+        channels: int,
+        sidechains: Sequence[str],
+        rehearsal: bool,
+    ) -> None:
+        self._channels = contract.output_channels or channels
+        self.outputs = dict.fromkeys([MAIN, *contract.ports], self._channels)
+        self.latency = contract.latency_samples
+        self.grain = contract.block_size or 1
+        self._user = f"node {name!r}"
+        self._function = function
+        self._contract = contract
+        self._sidechains = sidechains
+        self._rehearsal = rehearsal
+        self._attributes = Attributes(function)
+        self._parameters = keywords(function)
+        self._keywords: dict[str, float] = {}
+        self._arguments: list[float] = []
+        second = next(iter(self._parameters.values()), None)
+        if "sample_rate" in self._parameters:
+            self._keywords["sample_rate"] = sample_rate
+        elif (
+            second is not None
+            and second.kind <= second.POSITIONAL_OR_KEYWORD
+            and second.default is second.empty
+            and second.name not in sidechains
+        ):
+            self._arguments.append(sample_rate)
+        for each in list(self._parameters.values())[len(self._arguments) :]:
+            given = each.name in (*self._keywords, *sidechains)
+            if not given and each.default is each.empty and each.kind != each.VAR_KEYWORD:
+                raise ValueError(f"nothing feeds its argument {each.name!r}")
+        if hasattr(function, "reset") and not rehearsal:
+            function.reset()
+
+    def __call__(self, *blocks: Audio) -> Sequence[Audio]:
+        samples = blocks[0].shape[1]
+        results = [silence(self._channels, samples) for _ in self.outputs]
+        if self._rehearsal:
+            return results
+        size = self._contract.block_size or samples
+        for start in range(0, samples, size):
+            piece = slice(start, start + size)
+            audio, *others = [block[:, piece].copy() for block in blocks]
+            sidechains = dict(zip(self._sidechains, others, strict=True))
+            answer = self._function(audio, *self._arguments, **self._keywords, **sidechains)
+            for result, stem in zip(results, self._unpack(answer, size), strict=True):
+                result[:, piece] = stem
+        return results
+
+    def _unpack(self, answer: object, samples: int) -> list[Audio]:
+        """The main output and then the ports, of which it is the sum."""
+        ports = self._contract.ports
+        if not ports:
+            return [self._check(answer, samples)]
+        if not isinstance(answer, Mapping) or set(answer) != set(ports):
+            raise ValueError(f"{self._user} must return a dict with the keys {', '.join(ports)}")
+        stems = [self._check(answer[port], samples) for port in ports]
+        return [np.sum(stems, axis=0), *stems]
+
+    def _check(self, answer: object, samples: int) -> Audio:
+        audio = np.atleast_2d(np.asarray(answer))
+        if audio.dtype.kind != "f":
+            found = answer.dtype if isinstance(answer, np.ndarray) else type(answer).__name__
+            raise TypeError(f"{self._user} must return an array of floats, not {found}")
+        if audio.shape != (self._channels, samples):
+            raise ValueError(
+                f"{self._user} returned the shape {audio.shape}, not {(self._channels, samples)}; "
+                "return as many samples as came in, and declare another width with output_channels"
+            )
+        check_samples(audio, f"the output of {self._user}")
+        return audio
+
+    def set(self, parameter: str, value: float) -> None:
+        if parameter in self._parameters:
+            self._keywords[parameter] = value
+        else:
+            self._attributes.set(parameter, value)
+
+    def close(self) -> None:
+        self._attributes.restore()

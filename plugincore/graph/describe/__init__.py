@@ -1,0 +1,1 @@
+"""What a graph is made of, before any audio or sample rate is known."""

@@ -1,1 +1,0 @@
-"""Graphs of plugins, rendering to files, and batches."""

@@ -1,0 +1,102 @@
+"""Vocals and accompaniment from a whole song."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from plugincore import _audio
+from plugincore._audio import AnyAudio, Audio
+from plugincore.io.source import ArraySource, Cursor, Source
+from plugincore.offline.separation import Separation
+from plugincore.offline.vocals import fusion, harmonics
+from plugincore.offline.vocals.pitch_tracking import PitchTrack
+
+Method = Callable[[Audio, float], tuple[Audio, PitchTrack]]
+
+METHODS: dict[str, Method] = {
+    "fused": fusion.fused,
+    "unified": harmonics.unified,
+    "center": harmonics.center,
+    "pitch": harmonics.pitch,
+}
+STEMS = ("vocals", "accompaniment")
+
+# A song is separated in passages, so that memory is flat and time is linear in its length.
+PASSAGE_SECONDS = 24.0
+MOST_PASSAGE_SAMPLES = 1_500_000
+CONTEXT_SECONDS = 1.5
+CROSSFADE_SECONDS = 0.25
+SILENCE = 1e-20
+
+
+class Passage(NamedTuple):
+    vocals: Audio
+    accompaniment: Audio
+    track: PitchTrack
+
+
+def separate_vocals(
+    audio: AnyAudio,
+    rate: float,
+    *,
+    method: Literal["fused", "unified", "center", "pitch"] = "fused",
+) -> Separation:
+    """Split a song into its vocals and its accompaniment, which add up to it.
+
+    Args:
+        audio: Mono or stereo, ``(channels, samples)``. The stems have its shape.
+        rate: In Hz, from 8000 to 192000.
+        method: ``"fused"`` runs the network of `VocalSeparator` forwards and backwards in time,
+            and refines its mask by repetition and by the stereo image. It is by far the cleanest.
+            The rest follow Kim, Jang and Kang (2010). ``"center"`` keeps what is equal in both
+            channels, so it needs true stereo. ``"pitch"`` keeps what stands above a model of the
+            accompaniment at the harmonics of the leading pitch. ``"unified"`` tracks that pitch
+            on a narrow centre, and adds the two.
+
+    Returns:
+        The stems ``vocals`` and ``accompaniment``, and a silent residual.
+
+    >>> karaoke = separate_vocals(song, 44100).stems["accompaniment"]
+    """
+    _audio.check_choice("method", method, METHODS)
+    rate = _audio.check_rate(rate)
+    planar, restore = _audio.as_channels(audio, (1, 2), "separate_vocals")
+    vocals, done = np.empty(planar.shape, np.float32), 0
+    for passage in separate_passages(ArraySource(planar, rate), method):
+        length = passage.vocals.shape[1]
+        vocals[:, done : done + length] = passage.vocals
+        done += length
+    stems = dict(zip(STEMS, (restore(vocals), restore(planar - vocals)), strict=True))
+    return Separation(stems, (), restore(np.zeros(planar.shape, np.float32)))
+
+
+def separate_passages(source: Source, method: str) -> Iterator[Passage]:
+    """Separate a mono or stereo source of any length, in one pass over it."""
+    rate, total = source.rate, source.frames
+    context, fade = round(CONTEXT_SECONDS * rate), round(CROSSFADE_SECONDS * rate)
+    count = math.ceil(total / min(PASSAGE_SECONDS * rate, MOST_PASSAGE_SAMPLES))
+    cursor = Cursor(source.blocks(), source.channels)
+    heard = tail = np.empty((source.channels, 0), np.float32)
+    for number in range(count):
+        start, stop = total * number // count, total * (number + 1) // count
+        lead_in = min(start, context)
+        kept = heard[:, heard.shape[1] - (cursor.position - start + lead_in) :]
+        heard = np.hstack([kept, cursor.take(stop + context - cursor.position)])
+        vocals, track = _at_unit_level(METHODS[method], heard, rate)
+        end = lead_in + stop - start
+        overlap = vocals[:, lead_in : lead_in + tail.shape[1]]
+        overlap += (tail - overlap) * np.linspace(1, 0, tail.shape[1], dtype=np.float32)
+        vocals, tail = vocals[:, lead_in:end], vocals[:, end : end + fade].copy()
+        track = track.shifted((start - lead_in) / rate).between(start / rate, stop / rate)
+        yield Passage(vocals, heard[:, lead_in:end] - vocals, track)
+
+
+def _at_unit_level(method: Method, audio: Audio, rate: float) -> tuple[Audio, PitchTrack]:
+    """The methods' guards against division by zero assume a peak of 1."""
+    peak = np.abs(audio).max()
+    if peak < SILENCE:
+        return np.zeros_like(audio), PitchTrack.empty()
+    vocals, track = method(audio / peak, rate)
+    return vocals * peak, track
