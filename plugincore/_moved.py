@@ -9,10 +9,10 @@ MOVED = {
     "host": "graph",
     "host.catalog": "graph.describe.catalog",
     "host.chain": "graph.chain",
-    "host.functions": "graph.compile.functions",
+    "host.functions": "graph.describe.contract",
     "host.graph": "graph.graph",
     "host.plan": "graph.describe.plan",
-    "host.routing": "graph.compile.routing",
+    "host.routing": "graph.describe.routes",
     "offline.speech": "offline.ducking.speech",
     "offline.upmix_training": "offline.upmix.training",
 }

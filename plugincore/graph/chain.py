@@ -5,12 +5,11 @@ from dataclasses import replace
 from typing import Any, overload
 
 from plugincore._audio import Audio
-from plugincore.graph.compile.functions import Contract
 from plugincore.graph.compile.stream import silence
-from plugincore.graph.describe import diagram
+from plugincore.graph.describe.contract import Contract
 from plugincore.graph.describe.plan import Addable, Input, Node, Output, Plan, Port, Signal
 from plugincore.graph.graph import Graph
-from plugincore.graph.host import Host
+from plugincore.graph.run.host import Host
 from plugincore.io.atomic import AnyPath
 
 
@@ -119,6 +118,3 @@ class Chain(Host, MutableSequence[Any]):
             node.sources, last = (Port(last),), node
         outputs = {self._output_name: replace(self._output, source=Port(last))}
         return Plan({self._input.name: self._input}, list(self._nodes), outputs, self.tail_seconds)
-
-    def __repr__(self) -> str:
-        return diagram.listing(type(self).__name__, self._plan())

@@ -6,19 +6,8 @@ import numpy as np
 import soxr
 
 from plugincore._audio import Audio
+from plugincore.io.layouts import fold_down_gains
 from plugincore.io.source import Source, without_first
-
-_HALF_POWER = 0.5**0.5
-# Each speaker's share in the left and the right channel, after ITU-R BS.775, which drops the LFE.
-_STEREO_SHARES = {
-    **dict.fromkeys(("L", "Lc"), (1.0, 0.0)),
-    **dict.fromkeys(("R", "Rc"), (0.0, 1.0)),
-    **dict.fromkeys(("Ls", "Lb"), (_HALF_POWER, 0.0)),
-    **dict.fromkeys(("Rs", "Rb"), (0.0, _HALF_POWER)),
-    "C": (_HALF_POWER, _HALF_POWER),
-    "Cb": (0.5, 0.5),
-    "LFE": (0.0, 0.0),
-}
 
 
 def adapt(source: Source, rate: float | None = None, channels: int | None = None) -> Source:
@@ -37,12 +26,7 @@ def _mixing_matrix(source: Source, channels: int) -> Audio:
         raise ValueError(f"cannot mix {source.channels} channels to {channels}, only to 1 or 2")
     if source.channels <= 2:
         return np.full((channels, source.channels), 1 / source.channels, np.float32)
-    if not source.speakers or not set(source.speakers) <= set(_STEREO_SHARES):
-        raise ValueError(
-            f"cannot mix {source.channels} channels to {channels} without a known speaker layout; "
-            "mix them to mono or stereo first"
-        )
-    stereo = np.array([_STEREO_SHARES[name] for name in source.speakers], np.float32).T
+    stereo = np.array(fold_down_gains(source.speakers or ("",) * source.channels), np.float32)
     return stereo if channels == 2 else stereo.mean(axis=0, keepdims=True)
 
 

@@ -39,6 +39,28 @@ VORBIS_ORDER: dict[int, Speakers] = {
     8: ("L", "C", "R", "Ls", "Rs", "Lb", "Rb", "LFE"),
 }
 
+# Each speaker's gain in the left and the right of stereo, after ITU-R BS.775, which drops the LFE.
+HALF_POWER = 0.5**0.5
+FOLD_DOWN = {
+    **dict.fromkeys(("L", "Lc"), (1.0, 0.0)),
+    **dict.fromkeys(("R", "Rc"), (0.0, 1.0)),
+    **dict.fromkeys(("Ls", "Lb"), (HALF_POWER, 0.0)),
+    **dict.fromkeys(("Rs", "Rb"), (0.0, HALF_POWER)),
+    "C": (HALF_POWER, HALF_POWER),
+    "Cb": (0.5, 0.5),
+    "LFE": (0.0, 0.0),
+}
+
+
+def fold_down_gains(speakers: Speakers) -> list[tuple[float, ...]]:
+    """The matrix from `speakers` to stereo: a row for the left and a row for the right."""
+    if not set(speakers) <= set(FOLD_DOWN):
+        raise ValueError(
+            f"cannot mix {len(speakers)} channels down without a known speaker layout; "
+            "mix them to mono or stereo first"
+        )
+    return list(zip(*(FOLD_DOWN[name] for name in speakers), strict=True))
+
 
 def usual_speakers(channels: int) -> Speakers:
     """What unlabelled channels are taken for. Four or eight might as well be microphones."""

@@ -1,6 +1,6 @@
 """How close separated stems are to the true sources.
 
-SDR, SIR and SAR are those of Vincent, Gribonval and Févotte's BSS Eval, from fast_bss_eval.
+SDR, SIR and SAR are those of Vincent, Gribonval and Févotte's BSS Eval.
 """
 
 import math
@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from fast_bss_eval.numpy.metrics import square_cosine_metrics
 from numpy.typing import NDArray
+from scipy import fft
 from scipy.optimize import linear_sum_assignment
 
 from plugincore._audio import AnyAudio
@@ -20,8 +20,7 @@ LIMIT_DB = 100.0
 """Scores stop here, both ways: beyond it lies only rounding."""
 
 _FILTER_TAPS = 512
-# BSS Eval holds a spectrum for every pair of sources, so long audio goes in stretches: of this many
-# samples for up to 16 pairs, and fewer for more.
+# Long audio goes in stretches: of this many samples for up to 16 pairs, and fewer for more.
 _STRETCH_SAMPLES = 2**21
 _FRAME_SECONDS = 0.046
 _ACTIVE_DB = -40.0
@@ -139,15 +138,10 @@ class _Totals:
         self._count_frames(truths, guesses, min(round(_FRAME_SECONDS * rate) + 1, truths.shape[1]))
         rows, columns = np.flatnonzero(truth_energy), np.flatnonzero(guess_energy)
         if rows.size and columns.size:
-            # The share of each estimate that filtered copies of one reference, or of all, explain.
-            by_one, by_all = square_cosine_metrics(
-                truths[rows] / np.sqrt(truth_energy[rows, None]),
-                guesses[columns] / np.sqrt(guess_energy[columns, None]),
-                _FILTER_TAPS,
-                load_diag=1e-12,  # pure tones and repeated references are singular without it
-            )
-            self.target[np.ix_(rows, columns)] += by_one * guess_energy[columns]
-            self.any_source[columns] += by_all[0] * guess_energy[columns]
+            units = truths[rows] / np.sqrt(truth_energy[rows, None])
+            by_one, by_all = _explained(units, guesses[columns])
+            self.target[np.ix_(rows, columns)] += by_one
+            self.any_source[columns] += by_all
 
     def _count_frames(self, truths: Matrix, guesses: Matrix, size: int) -> None:
         count = truths.shape[1] // size
@@ -172,6 +166,25 @@ class _Totals:
             sar_db=_ratio_db(sources, whole - sources),
             accuracy=float(self.right_frames[row, column] / max(self.active_frames[row], 1)),
         )
+
+
+def _explained(truths: Matrix, guesses: Matrix) -> tuple[Matrix, Matrix]:
+    """The energy of each guess that filtered copies of each truth explain, and of all together."""
+    size, taps = fft.next_fast_len(truths.shape[1], real=True), np.arange(_FILTER_TAPS)
+    sources, estimates = fft.rfft(truths, size), fft.rfft(guesses, size)
+
+    def correlations(others: NDArray[np.complex128], lags: NDArray[np.intp]) -> Matrix:
+        return np.stack([fft.irfft(each.conj() * others, size)[:, lags] for each in sources])
+
+    def energy(gram: Matrix, products: Matrix) -> Matrix:
+        gram[np.diag_indices_from(gram)] += 1e-12  # singular for pure tones and repeated truths
+        return np.sum(products * np.linalg.solve(gram, products), axis=0)
+
+    gram = correlations(sources, taps[:, None] - taps).swapaxes(1, 2)
+    products = correlations(estimates, taps).swapaxes(1, 2)
+    by_one = [energy(gram[row, :, row].copy(), products[row]) for row in range(len(truths))]
+    count = len(truths) * _FILTER_TAPS
+    return np.array(by_one), energy(gram.reshape(count, count), products.reshape(count, -1))
 
 
 def _ratio_db(wanted: float, unwanted: float) -> float:

@@ -1,6 +1,10 @@
-"""What the separating functions return."""
+"""What the separating functions return, and the options that they share."""
 
+import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from plugincore._audio import Audio
 
@@ -28,3 +32,25 @@ class Separation:
 
 def source_names(count: int) -> list[str]:
     return [f"source_{number}" for number in range(1, count + 1)]
+
+
+def check_sources(count: int | None, azimuths: Sequence[float] | None, most: int) -> None:
+    """Refuse a count or azimuths that are out of range, or that disagree."""
+    if count is not None:
+        if isinstance(count, bool) or not isinstance(count, numbers.Integral):
+            raise TypeError(f"sources must be a whole number, not {count!r}")
+        if not 1 <= count <= most:
+            raise ValueError(f"sources must be from 1 to {most}, not {count}")
+    if azimuths is None:
+        return
+    given = np.asarray(azimuths)
+    if given.ndim != 1 or given.dtype.kind not in "iuf":
+        raise TypeError(f"azimuths_degrees must be a list of numbers, not {azimuths!r}")
+    if not 1 <= len(given) <= most:
+        raise ValueError(f"give 1 to {most} azimuths, not {len(given)}")
+    if not (np.abs(given) <= 90).all():
+        raise ValueError(f"azimuths run from -90 (left) to 90 (right), not {given.tolist()}")
+    if (np.diff(np.sort(given)) < 1).any():
+        raise ValueError(f"azimuths must be at least 1 degree apart, not {given.tolist()}")
+    if count not in (None, len(given)):
+        raise ValueError(f"sources is {count} but {len(given)} azimuths are given; leave it out")

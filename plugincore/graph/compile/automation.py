@@ -2,43 +2,19 @@
 
 import bisect
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from plugincore._audio import Audio
 from plugincore.graph.compile.stream import Stage
-from plugincore.graph.describe.limits import MOST_BREAKPOINTS, check_number
-
-Breakpoints = tuple[tuple[float, float], ...]
+from plugincore.graph.describe.limits import Breakpoints
 
 CONTROL_PERIOD = 64
 """A ramp moves once in this many samples."""
 
 # A ramp to or from -inf dB has no slope, so it runs to this level instead.
 _INAUDIBLE_DB = -120.0
-
-
-def check_breakpoints(parameter: str, points: Iterable[Sequence[float]]) -> Breakpoints:
-    """Return `points` as pairs of floats, if they are ``(seconds, value)`` in order of time."""
-    try:
-        pairs = [(seconds, value) for seconds, value in islice(points, MOST_BREAKPOINTS + 1)]
-    except (TypeError, ValueError):
-        raise TypeError(f"the breakpoints of {parameter} must be (seconds, value) pairs") from None
-    if not 1 <= len(pairs) <= MOST_BREAKPOINTS:
-        raise ValueError(f"{parameter} needs 1 to {MOST_BREAKPOINTS} breakpoints")
-    lowest = -math.inf if parameter.endswith("_db") else -1e30
-    checked: list[tuple[float, float]] = []
-    for seconds, value in pairs:
-        seconds = check_number(f"the time of a breakpoint of {parameter}", seconds, 0, 1e9)
-        if checked and seconds < checked[-1][0]:
-            raise ValueError(
-                f"the breakpoints of {parameter} must be in order of time, "
-                f"but {seconds:g} s follows {checked[-1][0]:g} s"
-            )
-        checked.append((seconds, check_number(parameter, value, lowest, 1e30)))
-    return tuple(checked)
 
 
 class _Curve:

@@ -1,46 +1,14 @@
 """Python functions as nodes."""
 
-import inspect
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from plugincore._audio import Audio, check_samples
 from plugincore.graph.compile.plugins import Attributes
-from plugincore.graph.compile.stream import MAIN, Stage, silence
-from plugincore.graph.describe.limits import LARGEST_BLOCK, MOST_CHANNELS, check_count, check_name
-
-Function = Callable[..., Any]
-
-
-@dataclass(frozen=True)
-class Contract:
-    """What the host must be told about a function, since it cannot ask."""
-
-    block_size: int | None = None
-    latency_samples: int = 0
-    output_channels: int | None = None
-    ports: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        if self.block_size is not None:
-            check_count("block_size", self.block_size, 1, LARGEST_BLOCK)
-        check_count("latency_samples", self.latency_samples, 0, LARGEST_BLOCK)
-        if self.output_channels is not None:
-            check_count("output_channels", self.output_channels, 1, MOST_CHANNELS)
-        if isinstance(self.ports, str) or len(set(map(check_name, self.ports))) < len(self.ports):
-            raise ValueError(f"ports must be a list of different names, not {self.ports!r}")
-
-
-def keywords(function: Function) -> Mapping[str, inspect.Parameter]:
-    """The parameters of `function` after its audio."""
-    try:
-        _, *rest = inspect.signature(function).parameters.values()
-    except ValueError:  # many functions written in C have no signature
-        return {}
-    return {each.name: each for each in rest if each.kind != each.VAR_POSITIONAL}
+from plugincore.graph.compile.stream import Stage, silence
+from plugincore.graph.describe.contract import Contract, Function, keywords
+from plugincore.graph.describe.plan import MAIN
 
 
 class FunctionStage(Stage):

@@ -8,8 +8,10 @@ import pedalboard
 from plugincore._audio import Audio
 from plugincore.effects.effect import Effect
 from plugincore.effects.parameters import Gain
-from plugincore.graph.compile.automation import Breakpoints
-from plugincore.graph.compile.stream import MAIN, Queue, Stage, Stream, silence
+from plugincore.graph.compile.stream import Queue, Stage, Stream, silence
+from plugincore.graph.describe.limits import Breakpoints
+from plugincore.graph.describe.plan import MAIN
+from plugincore.io.layouts import LAYOUTS, fold_down_gains
 
 _BUFFER_SIZE = 8_192
 _SHORTEST_FIRST_BLOCK = 32
@@ -17,6 +19,7 @@ _SHORTEST_FIRST_BLOCK = 32
 _ENGINE_REACTION_SECONDS = 0.03
 # Past two channels, Reverb does nothing and Convolution copies the first, both without a word.
 _STEREO_AT_MOST = (pedalboard.Reverb, pedalboard.Convolution, pedalboard.MP3Compressor)
+_SURROUND_SIDECHAINS = {len(each): each for each in LAYOUTS.values() if len(each) > 2}
 
 UNSTREAMABLE = (pedalboard.PitchShift, pedalboard.GSMFullRateCompressor)
 """Plugins that drop their buffered audio at every call, and so give silence with reset=False."""
@@ -28,12 +31,16 @@ class EngineStage(Stage):
     def __init__(
         self, effect: Effect, sample_rate: float, channels: int, sidechain_channels: int = 0
     ) -> None:
-        self._engine = effect._open(sample_rate, channels, sidechain_channels)
+        speakers = _SURROUND_SIDECHAINS.get(sidechain_channels)
+        self._fold = np.array(fold_down_gains(speakers), np.float32) if speakers else None
+        self._engine = effect._open(sample_rate, channels, 2 if speakers else sidechain_channels)
         self.outputs = dict.fromkeys([MAIN, *effect._ports], effect._widths[channels])
         self.latency = self._engine.latency
         self._declared = effect._declared
 
     def __call__(self, *blocks: Audio) -> Sequence[Audio]:
+        if self._fold is not None:
+            blocks = blocks[0], self._fold @ blocks[1]
         return list(self._engine.process(*map(np.ascontiguousarray, blocks)))
 
     def set(self, parameter: str, value: float) -> None:

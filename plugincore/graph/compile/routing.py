@@ -1,31 +1,18 @@
-"""Mixing, choosing, stacking and converting channels, and bypass."""
+"""The stages that mix, choose, stack and convert channels, and bypass a node."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from plugincore._audio import Audio, hint
-from plugincore.graph.compile.stream import MAIN, Stage, silence
-from plugincore.graph.describe.limits import MOST_CHANNELS, check_count, check_number
-from plugincore.io.layouts import LAYOUTS, STEREO, SURROUND_5_1_SIDE
-
-Channels = tuple[int | str, ...]
+from plugincore._audio import Audio
+from plugincore.graph.compile.stream import Stage, silence
+from plugincore.graph.describe.limits import MOST_CHANNELS, check_count
+from plugincore.graph.describe.plan import MAIN
+from plugincore.graph.describe.routes import SPEAKERS, Channels, Matrix, Mix, Remix, Route, Select
+from plugincore.io.layouts import HALF_POWER, fold_down_gains, usual_speakers
 
 BYPASS_FADE_SECONDS = 0.01
-SPEAKERS = {2: STEREO, 6: SURROUND_5_1_SIDE, 8: LAYOUTS["7.1"]}
-
-_HALF_POWER = math.sqrt(0.5)
-# From 5.1 these are the downmixes of ITU-R BS.775, which leave out the LFE.
-_CONVERSIONS = {
-    (1, 2): [[1], [1]],
-    (1, 6): [[0], [0], [1], [0], [0], [0]],
-    (2, 1): [[0.5, 0.5]],
-    (2, 6): [[1, 0], [0, 1], [0, 0], [0, 0], [0, 0], [0, 0]],
-    (6, 1): [[_HALF_POWER, _HALF_POWER, 1, 0, 0.5, 0.5]],
-    (6, 2): [[1, 0, _HALF_POWER, 0, _HALF_POWER, 0], [0, 1, _HALF_POWER, 0, 0, _HALF_POWER]],
-}
 
 
 class Simple(Stage):
@@ -40,69 +27,56 @@ class Simple(Stage):
         return [self._function(*blocks)]
 
 
-@dataclass(frozen=True)
-class Route:
-    """What a node does when it holds no plugin."""
-
-    def open(self, widths: Sequence[int]) -> Stage:
-        """A stage for sources of these widths."""
-        raise NotImplementedError
-
-
-@dataclass(frozen=True)
-class Mix(Route):
-    gains_db: tuple[float, ...]
-
-    def open(self, widths: Sequence[int]) -> Stage:
-        if len(set(widths)) > 1:
-            raise ValueError(
-                f"its sources have {' and '.join(map(str, widths))} channels; "
-                "bring them to one width with remix"
-            )
-        gains = [np.float32(10 ** (gain_db / 20)) for gain_db in self.gains_db]
-
-        def mix(*blocks: Audio) -> Audio:
-            total = blocks[0] * gains[0]
-            for block, gain in zip(blocks[1:], gains[1:], strict=True):
-                total += block if gain == 1 else block * gain
-            return total
-
-        return Simple(widths[0], mix)
+def route_stage(route: Route, widths: Sequence[int]) -> Stage:
+    """The stage that does `route` to sources of these widths."""
+    match route:
+        case Mix(gains_db):
+            return _mix(gains_db, widths)
+        case Select(channels):
+            rows = find_channels(channels, widths[0])
+            return Simple(len(rows), lambda block: block[rows])
+        case Remix(to):
+            return _remix(to, widths[0])
+    width = check_count("the sum of its channels", sum(widths), 1, MOST_CHANNELS)
+    return Simple(width, lambda *blocks: np.concatenate(blocks))
 
 
-@dataclass(frozen=True)
-class Select(Route):
-    channels: Channels
+def _mix(gains_db: Sequence[float], widths: Sequence[int]) -> Stage:
+    if len(set(widths)) > 1:
+        raise ValueError(
+            f"its sources have {' and '.join(map(str, widths))} channels; "
+            "bring them to one width with remix"
+        )
+    gains = [np.float32(10 ** (gain_db / 20)) for gain_db in gains_db]
 
-    def open(self, widths: Sequence[int]) -> Stage:
-        rows = find_channels(self.channels, widths[0])
-        return Simple(len(rows), lambda block: block[rows])
+    def mix(*blocks: Audio) -> Audio:
+        total = blocks[0] * gains[0]
+        for block, gain in zip(blocks[1:], gains[1:], strict=True):
+            total += block if gain == 1 else block * gain
+        return total
+
+    return Simple(widths[0], mix)
 
 
-@dataclass(frozen=True)
-class Merge(Route):
-    def open(self, widths: Sequence[int]) -> Stage:
-        channels = check_count("the sum of its channels", sum(widths), 1, MOST_CHANNELS)
-        return Simple(channels, lambda *blocks: np.concatenate(blocks))
+def _remix(to: int | Matrix, width: int) -> Stage:
+    if to == width:
+        return Simple(width, lambda block: block)
+    matrix = np.array(_standard_matrix(width, to) if isinstance(to, int) else to, np.float32)
+    if matrix.shape[1] != width:
+        raise ValueError(f"its matrix takes {matrix.shape[1]} channels, but it is fed {width}")
+    return Simple(len(matrix), lambda block: matrix @ block)
 
 
-@dataclass(frozen=True)
-class Remix(Route):
-    to: int | tuple[tuple[float, ...], ...]
-
-    def open(self, widths: Sequence[int]) -> Stage:
-        (width,) = widths
-        if self.to == width:
-            return Simple(width, lambda block: block)
-        rows = _CONVERSIONS.get((width, self.to)) if isinstance(self.to, int) else self.to
-        if rows is None:
-            raise ValueError(
-                f"there is no standard way from {width} channels to {self.to}; give a matrix"
-            )
-        matrix = np.array(rows, np.float32)
-        if matrix.shape[1] != width:
-            raise ValueError(f"its matrix takes {matrix.shape[1]} channels, but it is fed {width}")
-        return Simple(len(matrix), lambda block: matrix @ block)
+def _standard_matrix(width: int, to: int) -> ArrayLike:
+    if max(width, to) <= 2:
+        return np.full((to, width), 1 / width)
+    if to <= 2 and width in SPEAKERS:
+        stereo = np.array(fold_down_gains(SPEAKERS[width]))
+        # BS.775's mono is the sum of its stereo, 3 dB down.
+        return stereo if to == 2 else HALF_POWER * stereo.sum(axis=0, keepdims=True)
+    if width <= 2 and to in SPEAKERS:
+        return [[name == fed for fed in usual_speakers(width)] for name in SPEAKERS[to]]
+    raise ValueError(f"there is no standard way from {width} channels to {to}; give a matrix")
 
 
 def put_back(rows: list[int], width: int) -> Stage:
@@ -144,43 +118,6 @@ class Bypass(Stage):
         return [wet * (1 - share) + dry * share]
 
 
-def check_gains(gains_db: Sequence[float] | None, sources: int) -> tuple[float, ...]:
-    if gains_db is None:
-        return (0.0,) * sources
-    if not _is_list(gains_db) or len(gains_db) != sources:
-        raise ValueError(f"gains_db must list one gain for each of the {sources} sources")
-    return tuple(check_number("each of gains_db", gain, -math.inf, 96) for gain in gains_db)
-
-
-def check_matrix(matrix: Sequence[Sequence[float]]) -> tuple[tuple[float, ...], ...]:
-    if not _is_list(matrix) or not all(
-        _is_list(row) and len(row) == len(matrix[0]) for row in matrix
-    ):
-        raise ValueError(
-            f"remix needs a channel count, or a matrix of up to {MOST_CHANNELS} equally long rows: "
-            "one for each output, with a gain for each input"
-        )
-    return tuple(tuple(check_number("a gain", gain, -1e3, 1e3) for gain in row) for row in matrix)
-
-
-def check_channels(channels: Sequence[int | str]) -> Channels:
-    """Return `channels`, if it lists indices and speakers' names."""
-    if not _is_list(channels):
-        raise ValueError(
-            f"channels must be a list such as [0, 1] or ['Ls', 'Rs'], not {channels!r}"
-        )
-    known = SPEAKERS[8]
-    for name in channels:
-        if isinstance(name, str) and name not in known:
-            raise ValueError(
-                f"{name!r} is none of the speakers {' '.join(known)}{hint(name, known)}"
-            )
-    return tuple(
-        each if isinstance(each, str) else check_count("a channel", each, 0, MOST_CHANNELS - 1)
-        for each in channels
-    )
-
-
 def find_channels(channels: Channels, width: int) -> list[int]:
     """The rows that `channels` stand for in audio of this `width`."""
     rows: dict[int | str, int] = {name: row for row, name in enumerate(SPEAKERS.get(width, ()))}
@@ -189,9 +126,3 @@ def find_channels(channels: Channels, width: int) -> list[int]:
         if channel not in rows:
             raise ValueError(f"there is no channel {channel!r} in the {width} that it is fed")
     return [rows[channel] for channel in channels]
-
-
-def _is_list(value: object) -> bool:
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    return isinstance(value, list | tuple | range) and 1 <= len(value) <= MOST_CHANNELS

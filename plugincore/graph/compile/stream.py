@@ -12,9 +12,6 @@ import numpy as np
 
 from plugincore._audio import Audio
 
-MAIN = ""
-"""The name of a node's main output among its ports."""
-
 CHUNK = 65_536
 """Long audio goes through in pieces of this many samples, which stay in the processor's cache."""
 
@@ -30,7 +27,7 @@ class Stage:
     """One running processor. It never writes to the blocks that it is given or has returned."""
 
     outputs: dict[str, int]
-    """The width of each output, `MAIN` first."""
+    """The width of each output, the main one first."""
     latency = 0
     """Samples to cut from the start. A stage that withholds its latency itself declares none."""
     grain = 1

@@ -1,7 +1,6 @@
 """From a plan to a stream: every check that can fail is made here, before any audio."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping
 from enum import Enum
 
 import pedalboard
@@ -17,9 +16,10 @@ from plugincore.graph.compile.plugins import (
     PluginStage,
     WholeSignalStage,
 )
-from plugincore.graph.compile.stream import MAIN, Stage, Stream, Wire
-from plugincore.graph.describe.limits import DEEPEST_NESTING, MOST_NODES
-from plugincore.graph.describe.plan import Node, Plan, Planned, Port, Signal
+from plugincore.graph.compile.stream import Stage, Stream, Wire
+from plugincore.graph.describe.plan import MAIN, Node, Plan, Planned, Port, Signal
+from plugincore.graph.describe.routes import Channels, Mix, Route, Select
+from plugincore.graph.describe.survey import blame, survey
 from plugincore.mastering.limiter import TruePeakLimiter
 
 Wires = dict[str, Wire]
@@ -32,47 +32,7 @@ class Mode(Enum):
     REHEARSAL = "as LIVE, but Python functions are not called"
 
 
-def survey(plan: Plan) -> list[object]:
-    """Check the structure at every depth. The parts returned are equal until it changes."""
-    parts: list[object] = []
-    places: dict[int, str] = {}
-    count = 0
-
-    def visit_plan(plan: Plan, prefix: str, around: Sequence[object]) -> None:
-        if not plan.outputs:
-            owner = f"the graph in node {prefix[:-1]!r}" if prefix else "the graph"
-            raise ValueError(f"{owner} has no output; name one with output(name, source)")
-        parts.extend([*plan.inputs.values(), *plan.outputs.items()])
-        for node in plan.nodes:
-            parts.extend([node, *node.automation.items()])
-            visit(node.processor, prefix + node.name, around)
-
-    def visit(processor: object, name: str, around: Sequence[object]) -> None:
-        nonlocal count
-        count += 1
-        if count > MOST_NODES:
-            raise ValueError(f"a graph may hold {MOST_NODES} nodes, nested ones included")
-        if any(processor is outer for outer in around):
-            raise ValueError(f"node {name!r} holds itself, which makes a cycle")
-        if len(around) >= DEEPEST_NESTING:
-            raise ValueError(f"node {name!r} is nested more than {DEEPEST_NESTING} deep")
-        parts.append(processor)
-        if isinstance(processor, Planned):
-            visit_plan(processor._plan(), f"{name}/", [*around, processor])
-        elif isinstance(processor, pedalboard.PluginContainer):
-            for index, member in enumerate(processor):
-                visit(member, f"{name}[{index}]", [*around, processor])
-        elif hasattr(processor, "reset") and places.setdefault(id(processor), name) != name:
-            raise ValueError(
-                f"nodes {places[id(processor)]!r} and {name!r} hold the same "
-                f"{type(processor).__name__}, which has only one state; give each its own"
-            )
-
-    visit_plan(plan, "", [])
-    return parts
-
-
-def open_stream(plan: Plan, sample_rate: float, widths: Mapping[str, int], mode: Mode) -> Stream:
+def compile_plan(plan: Plan, sample_rate: float, widths: Mapping[str, int], mode: Mode) -> Stream:
     """Prepare every node for inputs of these `widths`. Loudness targets are left to the caller."""
     survey(plan)
     stream = Stream(sample_rate, widths)
@@ -139,13 +99,15 @@ class _Wiring:
         return wires | self._stream.add(bypass, wires[MAIN], dry)
 
     def _on_channels(
-        self, node: Node, name: str, channels: routing.Channels, whole: Wire, sidechains: Wires
+        self, node: Node, name: str, channels: Channels, whole: Wire, sidechains: Wires
     ) -> Wires:
         with blame(name):
             rows = routing.find_channels(channels, whole.channels)
             if len(set(rows)) < len(rows):
                 raise ValueError("its channels list one twice")
-        chosen = self._stream.add(routing.Select(channels).open([whole.channels]), whole)[MAIN]
+        chosen = self._stream.add(routing.route_stage(Select(channels), [whole.channels]), whole)[
+            MAIN
+        ]
         wires = self._processor(node, name, [chosen], sidechains)
         if wires[MAIN].channels != len(rows):
             raise ValueError(
@@ -171,8 +133,8 @@ class _Wiring:
     def _stage(self, node: Node, name: str, widths: list[int]) -> Stage:
         processor = node.processor
         stage: Stage
-        if isinstance(processor, routing.Route):
-            return processor.open(widths)
+        if isinstance(processor, Route):
+            return routing.route_stage(processor, widths)
         if isinstance(processor, Effect):
             if processor._sidechain and not node.sidechains:
                 raise ValueError(f"nothing feeds its input {processor._sidechain!r}")
@@ -213,14 +175,5 @@ class _Wiring:
         if not members:
             raise ValueError(f"node {name!r} is a Mix of no plugins; add one or remove it")
         branches = [self._board_member(member, place, source) for member, place in members]
-        mix = routing.Mix((0.0,) * len(branches)).open([source.channels])
+        mix = routing.route_stage(Mix((0.0,) * len(branches)), [source.channels])
         return self._stream.add(mix, *branches)[MAIN]
-
-
-@contextmanager
-def blame(name: str) -> Iterator[None]:
-    """Start any complaint with the name of the node."""
-    try:
-        yield
-    except (ValueError, RuntimeError) as error:  # Pedalboard raises both for what it refuses
-        raise ValueError(f"node {name!r}: {error}") from error

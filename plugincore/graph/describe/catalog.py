@@ -82,7 +82,7 @@ def argument_names(kind: str) -> dict[str, bool]:
 
 
 def build(kind: str, values: Mapping[str, Any]) -> pedalboard.Plugin:
-    """The inverse of `arguments`. Stored pickles name this function, so it stays here."""
+    """The inverse of `arguments`. Stored pickles name this function."""
     if kind in EFFECTS:
         return getattr(plugincore, kind)(**values)
     values = dict(values)
@@ -106,7 +106,7 @@ def load_external(
 ) -> pedalboard.Plugin:
     """Load a third-party plugin and note its path, which Pedalboard does not tell.
 
-    Stored pickles name this function, so it stays here.
+    Stored pickles name this function.
     """
     path = Path(path).absolute()
     if not path.exists():

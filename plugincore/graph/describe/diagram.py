@@ -6,9 +6,9 @@ from typing import Any, cast
 import pedalboard
 
 from plugincore.effects.effect import Effect
-from plugincore.graph.compile.routing import Route
 from plugincore.graph.describe import catalog
 from plugincore.graph.describe.plan import Node, Output, Plan, Planned, Port, Signal
+from plugincore.graph.describe.routes import Route
 
 
 def listing(title: str, plan: Plan) -> str:

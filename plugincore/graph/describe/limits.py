@@ -1,7 +1,12 @@
 """How large a graph may be, and the checks on the numbers and names that describe one."""
 
+import math
 import numbers
 import re
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+Breakpoints = tuple[tuple[float, float], ...]
 
 MOST_NODES = 1_024
 DEEPEST_NESTING = 16
@@ -40,3 +45,24 @@ def check_name(name: object, *, dots: bool = False) -> str:
             f"{name!r} cannot be a name: use up to 64 letters, digits, spaces, {marks}"
         )
     return name
+
+
+def check_breakpoints(parameter: str, points: Iterable[Sequence[float]]) -> Breakpoints:
+    """Return `points` as pairs of floats, if they are ``(seconds, value)`` in order of time."""
+    try:
+        pairs = [(seconds, value) for seconds, value in islice(points, MOST_BREAKPOINTS + 1)]
+    except (TypeError, ValueError):
+        raise TypeError(f"the breakpoints of {parameter} must be (seconds, value) pairs") from None
+    if not 1 <= len(pairs) <= MOST_BREAKPOINTS:
+        raise ValueError(f"{parameter} needs 1 to {MOST_BREAKPOINTS} breakpoints")
+    lowest = -math.inf if parameter.endswith("_db") else -1e30
+    checked: list[tuple[float, float]] = []
+    for seconds, value in pairs:
+        seconds = check_number(f"the time of a breakpoint of {parameter}", seconds, 0, 1e9)
+        if checked and seconds < checked[-1][0]:
+            raise ValueError(
+                f"the breakpoints of {parameter} must be in order of time, "
+                f"but {seconds:g} s follows {checked[-1][0]:g} s"
+            )
+        checked.append((seconds, check_number(parameter, value, lowest, 1e30)))
+    return tuple(checked)

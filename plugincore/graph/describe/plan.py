@@ -11,12 +11,19 @@ import pedalboard
 
 from plugincore._audio import hint
 from plugincore.effects.effect import Effect
-from plugincore.graph.compile.automation import Breakpoints, check_breakpoints
-from plugincore.graph.compile.functions import Contract, Function, keywords
-from plugincore.graph.compile.routing import Route, check_channels
-from plugincore.graph.compile.stream import MAIN
 from plugincore.graph.describe import catalog
-from plugincore.graph.describe.limits import check_name, check_number
+from plugincore.graph.describe.contract import Contract, Function, keywords
+from plugincore.graph.describe.limits import (
+    LONGEST_TAIL_SECONDS,
+    Breakpoints,
+    check_breakpoints,
+    check_name,
+    check_number,
+)
+from plugincore.graph.describe.routes import Route, check_channels
+
+MAIN = ""
+"""The name of a node's main output among its ports."""
 
 # Changing one of these makes the plugin drop the audio that it holds.
 _FIXED = {
@@ -31,6 +38,18 @@ _FIXED = {
 
 class Planned(ABC):
     """A graph or a chain, which may itself be a node of another."""
+
+    def __init__(self, tail_seconds: float) -> None:
+        self.tail_seconds = tail_seconds
+
+    @property
+    def tail_seconds(self) -> float:
+        """How long the outputs go on after the inputs end, for reverbs and echoes to die away."""
+        return self._tail_seconds
+
+    @tail_seconds.setter
+    def tail_seconds(self, seconds: float) -> None:
+        self._tail_seconds = check_number("tail_seconds", seconds, 0, LONGEST_TAIL_SECONDS)
 
     @abstractmethod
     def _plan(self) -> "Plan": ...

@@ -6,7 +6,7 @@ from typing import overload
 
 from plugincore._audio import AnyAudio, Audio, hint
 from plugincore.graph.compile.stream import Queue, Stream, silence
-from plugincore.graph.compile.wiring import Mode, open_stream
+from plugincore.graph.compile.wiring import Mode, compile_plan
 from plugincore.graph.describe.limits import LARGEST_BLOCK, check_count
 from plugincore.graph.describe.plan import Plan
 from plugincore.graph.run.session import Session, refuse_loudness
@@ -39,7 +39,7 @@ class Live:
         self._plan = plan
         self._widths = widths
         self._lock = lock
-        rehearsal = open_stream(plan, sample_rate, widths, Mode.REHEARSAL)
+        rehearsal = compile_plan(plan, sample_rate, widths, Mode.REHEARSAL)
         try:
             self.latency_samples = _measure_latency(rehearsal, self.block_size)
         finally:
@@ -47,7 +47,7 @@ class Live:
         self._start()
 
     def _start(self) -> None:
-        stream = open_stream(self._plan, self.sample_rate, self._widths, Mode.LIVE)
+        stream = compile_plan(self._plan, self.sample_rate, self._widths, Mode.LIVE)
         self._session = Session(stream)
         self._ready = {name: Queue(queue.channels) for name, queue in stream.outputs.items()}
         for queue in self._ready.values():

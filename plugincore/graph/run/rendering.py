@@ -8,9 +8,10 @@ import pedalboard
 
 from plugincore._audio import check_rate
 from plugincore.graph.compile.stream import CHUNK, in_step
-from plugincore.graph.compile.wiring import Mode, open_stream, survey
+from plugincore.graph.compile.wiring import Mode, compile_plan
 from plugincore.graph.describe import catalog
 from plugincore.graph.describe.plan import Input, Plan
+from plugincore.graph.describe.survey import survey
 from plugincore.io.adapting import adapt
 from plugincore.io.atomic import AnyPath, Outputs
 from plugincore.io.source import Source
@@ -33,7 +34,7 @@ def render(
     sources = {name: _fitted(source, rate, plan.inputs[name]) for name, source in sources.items()}
     widths = {name: source.channels for name, source in sources.items()}
     with ExitStack() as stack:
-        stream = stack.enter_context(closing(open_stream(plan, rate, widths, Mode.WHOLE)))
+        stream = stack.enter_context(closing(compile_plan(plan, rate, widths, Mode.WHOLE)))
         writers = {}
         for name, path in targets.items():
             channels = stream.outputs[name].channels

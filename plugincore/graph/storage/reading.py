@@ -7,12 +7,13 @@ import heapq
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import pedalboard
 
 from plugincore._audio import hint
 from plugincore.graph.describe import catalog
+from plugincore.graph.describe.builder import Builder
 from plugincore.graph.describe.limits import DEEPEST_NESTING, MOST_NODES
 from plugincore.graph.describe.plan import (
     Node,
@@ -22,12 +23,12 @@ from plugincore.graph.describe.plan import (
     check_new_name,
     first_free_name,
 )
-from plugincore.graph.graph import Graph
 from plugincore.graph.storage.toml_text import read_toml
 from plugincore.io.atomic import AnyPath
 
 Table = dict[str, Any]
 Value = TypeVar("Value")
+Built = TypeVar("Built", bound=Builder)
 
 VERSION = 1
 BOARDS = {"Pedalboard": pedalboard.Pedalboard, "pedalboard.Mix": pedalboard.Mix}
@@ -40,26 +41,27 @@ _PLUGIN_TYPES = [*catalog.EFFECTS, *catalog.BUILT_INS, *BOARDS, "ExternalPlugin"
 _WORDS = {str: "a string", list: "an array", dict: "a table", bool: "true or false"}
 
 
-def read_graph(path: AnyPath, allow_plugins: bool) -> Graph:
+def read_graph(kind: type[Built], path: AnyPath, allow_plugins: bool) -> Built:
     path = Path(path)
     try:
         table = read_toml(path)
         _check_version(table)
         _check_keys(table, ["version", "description", *_GRAPH_KEYS])
         _get(table, "description", str, "")
-        return _Reader(path.absolute().parent, allow_plugins).graph(table, depth=0)
+        return _Reader(kind, path.absolute().parent, allow_plugins).graph(table, depth=0)
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path}: {error}") from None
 
 
-class _Reader:
-    def __init__(self, folder: Path, allow_plugins: bool) -> None:
+class _Reader(Generic[Built]):
+    def __init__(self, kind: type[Built], folder: Path, allow_plugins: bool) -> None:
+        self._kind = kind
         self._folder = folder
         self._allow_plugins = allow_plugins
         self._nodes = 0
 
-    def graph(self, table: Table, depth: int) -> Graph:
-        graph = Graph(tail_seconds=table.get("tail_seconds", 0))
+    def graph(self, table: Table, depth: int) -> Built:
+        graph = self._kind(tail_seconds=table.get("tail_seconds", 0))
         signals: dict[str, Signal] = {}
         for name, options in _named_tables(table, "inputs", "input").items():
             with _inside(f"inputs.{name}"):
@@ -91,7 +93,7 @@ class _Reader:
         return members
 
     def _add(
-        self, graph: Graph, name: str, table: Table, signals: Mapping[str, Signal], depth: int
+        self, graph: Builder, name: str, table: Table, signals: Mapping[str, Signal], depth: int
     ) -> Node:
         kind = table["type"]
         sources = [_source(reference, signals) for reference in table["input"]]

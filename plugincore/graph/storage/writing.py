@@ -12,11 +12,11 @@ import pedalboard
 import tomli_w
 
 from plugincore.effects.effect import Effect
-from plugincore.graph.compile.routing import Route
-from plugincore.graph.compile.wiring import blame, survey
 from plugincore.graph.describe import catalog
 from plugincore.graph.describe.limits import LARGEST_FILE_BYTES
 from plugincore.graph.describe.plan import Node, Plan, Planned
+from plugincore.graph.describe.routes import Route
+from plugincore.graph.describe.survey import blame, survey
 from plugincore.graph.storage.reading import VERSION, Table
 from plugincore.io.atomic import AnyPath, atomic_output
 

@@ -9,13 +9,13 @@ import numpy as np
 from plugincore import _audio
 from plugincore._audio import Audio
 from plugincore.effects.array_geometry import centred, check_channels, check_positions
-from plugincore.io.source import Cursor, Source
+from plugincore.io.source import Source
 from plugincore.offline.array import published, wiener
 from plugincore.offline.array.microphones import working_microphones
 from plugincore.offline.array.scene import Scene
 from plugincore.offline.array.survey import AZIMUTHS, MOMENT_S, Survey, is_apart
-from plugincore.offline.separation import source_names
-from plugincore.offline.source_options import check_sources
+from plugincore.offline.passages import Splicer, cut
+from plugincore.offline.separation import check_sources, source_names
 
 METHODS: dict[str, Callable[[Audio, Scene], Audio]] = {
     "wiener": wiener.separate,
@@ -57,7 +57,8 @@ class Pipeline:
         self._moment = round(MOMENT_S * source.rate)
         self.microphones = working_microphones(source)
         positions = centred(positions[self.microphones])
-        self.survey = survey = Survey(self._pieces(self._moment), source.rate, positions)
+        moments = (block[self.microphones] for block in source.blocks(self._moment))
+        self.survey = survey = Survey(moments, source.rate, positions)
 
         most = min(len(positions), MOST_SOURCES) if method == "ica" else MOST_SOURCES
         if azimuths_degrees is None:
@@ -88,24 +89,15 @@ class Pipeline:
         rate, frames = self._source.rate, self._source.frames
         fits = _MOST_BLOCK_SAMPLES / len(self.microphones) / rate
         count = math.ceil(frames / rate / min(max(fits, _BLOCK_S / 2), _BLOCK_S))
-        shared = np.empty((len(self.microphones), 0), np.float32)
-        fading = np.empty((len(self.names), 0), np.float32)
-        anchors = np.hstack([shared, *self._anchors()]) if count > 1 else shared
-        overlap = round(_CROSSFADE_S * rate)
-        cursor = Cursor(self._pieces(self._moment), len(self.microphones))
-        for number in range(1, count + 1):
-            audio = np.hstack([anchors, shared, cursor.take(math.ceil(frames / count))])
-            stems = self._at_full_scale(audio)[:, anchors.shape[1] :]
-            audio = audio[:, anchors.shape[1] :]
-            head = stems[:, : fading.shape[1]]
-            head[:] = fading + _rise(head.shape[1]) * (head - fading)
-            done = audio.shape[1] - (overlap if number < count else 0)
-            shared, fading = audio[:, done:].copy(), stems[:, done:].copy()
-            residual = audio[self.scene.reference] - stems.sum(axis=0)
-            yield np.vstack([stems, residual])[:, :done]
-
-    def _pieces(self, size: int) -> Iterator[Audio]:
-        return (block[self.microphones] for block in self._source.blocks(size))
+        overlap, step = round(_CROSSFADE_S * rate), math.ceil(frames / max(count, 1))
+        starts = [max(number * step - overlap, 0) for number in range(count)]
+        anchors = list(self._anchors()) if count > 1 else []
+        splice = Splicer(_rise(overlap))
+        for heard, _, own in cut(self._source, starts, 0, overlap):
+            audio = heard[self.microphones]
+            stems = self._at_full_scale(np.hstack([*anchors, audio]))
+            stems = splice(stems[:, -audio.shape[1] :], own)
+            yield np.vstack([stems, audio[self.scene.reference, own] - stems.sum(axis=0)])
 
     def _anchors(self) -> Iterator[Audio]:
         """Each source's clearest moment. Set before every block, these tell its model who is who,

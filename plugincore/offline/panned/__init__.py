@@ -9,8 +9,8 @@ from plugincore import _audio
 from plugincore._audio import AnyAudio, Audio
 from plugincore.io.source import ArraySource, Source
 from plugincore.offline.panned import law, locating, methods
-from plugincore.offline.separation import Separation, source_names
-from plugincore.offline.source_options import check_sources
+from plugincore.offline.passages import cut
+from plugincore.offline.separation import Separation, check_sources, source_names
 
 MOST_SOURCES = 16
 _MOST_FOUND = 8  # when no count is given
@@ -79,20 +79,14 @@ class Unmixer:
         """The stems and then the residual, ``(stems + 1, 2, samples)``, a few seconds at a time."""
         frame = methods.short_frame(self._source.rate)
         margin, length = methods.REACH_FRAMES * frame, _STRETCH_FRAMES * frame
-        blocks = self._source.blocks(length)
-        before, mix = np.empty((2, 0), np.float32), next(blocks, None)
-        while mix is not None:
-            following = next(blocks, None)
-            after = mix[:, :0] if following is None else following[:, :margin]
-            yield self._separate(before, mix, after)
-            before, mix = mix[:, -margin:], following
+        for passage in cut(self._source, range(0, self._source.frames, length), margin, margin):
+            yield self._separate(passage.audio, passage.own)
 
-    def _separate(self, before: Audio, mix: Audio, after: Audio) -> Audio:
-        count = len(self.azimuths)
+    def _separate(self, heard: Audio, own: slice) -> Audio:
+        count, mix = len(self.azimuths), heard[:, own]
         parts = np.empty((count + 1, *mix.shape), np.float32)
         if count:
-            signals = self._method(np.hstack([before, mix, after]), self._source.rate, self._gains)
-            inner = signals[:count, None, before.shape[1] : before.shape[1] + mix.shape[1]]
+            inner = self._method(heard, self._source.rate, self._gains)[:count, None, own]
             np.multiply(self._gains.T[:count, :, None], inner, out=parts[:count])
         parts[count] = mix - parts[:count].sum(axis=0)
         return parts

@@ -13,9 +13,9 @@ from plugincore._native.engine import Engine
 from plugincore.effects.surround_upmixer import Method, SurroundUpmixer, choose_model
 from plugincore.effects.upmix_model import UpmixModel
 from plugincore.io.atomic import AnyPath
+from plugincore.io.layouts import SURROUND_5_1, fold_down_gains
 from plugincore.io.source import Source
 
-HALF_POWER = np.float32(0.5**0.5)
 HOPS_PER_BLOCK = 64
 
 
@@ -50,7 +50,7 @@ def fold_down(audio: AnyAudio) -> Audio:
     >>> stereo = fold_down(upmix(song, 48000))
     """
     planar, restore = as_channels(audio, (6,), "fold_down")
-    return restore(planar[:2] + HALF_POWER * (planar[2] + planar[4:]))
+    return restore(np.array(fold_down_gains(SURROUND_5_1), np.float32) @ planar)
 
 
 def open_upmixer(

@@ -13,9 +13,9 @@ from plugincore._native.dsp.upmix_analysis import Analyser
 from plugincore.effects.upmix_model import BANDS, INPUTS
 from plugincore.io.atomic import AnyPath
 from plugincore.io.folders import audio_files
-from plugincore.io.layouts import is_5_1
+from plugincore.io.layouts import HALF_POWER, is_5_1
 from plugincore.io.reading import AudioReader
-from plugincore.offline.upmix import HALF_POWER, whole_hops
+from plugincore.offline.upmix import whole_hops
 
 LOWEST_RATE = 32_000  # the top band begins at 12 kHz
 MOST_HOURS = 10

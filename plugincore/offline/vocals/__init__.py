@@ -8,7 +8,8 @@ import numpy as np
 
 from plugincore import _audio
 from plugincore._audio import AnyAudio, Audio
-from plugincore.io.source import ArraySource, Cursor, Source
+from plugincore.io.source import ArraySource, Source
+from plugincore.offline.passages import Splicer, cut
 from plugincore.offline.separation import Separation
 from plugincore.offline.vocals import fusion, harmonics
 from plugincore.offline.vocals.pitch_tracking import PitchTrack
@@ -23,7 +24,6 @@ METHODS: dict[str, Method] = {
 }
 STEMS = ("vocals", "accompaniment")
 
-# A song is separated in passages, so that memory is flat and time is linear in its length.
 PASSAGE_SECONDS = 24.0
 MOST_PASSAGE_SAMPLES = 1_500_000
 CONTEXT_SECONDS = 1.5
@@ -31,7 +31,7 @@ CROSSFADE_SECONDS = 0.25
 SILENCE = 1e-20
 
 
-class Passage(NamedTuple):
+class Stems(NamedTuple):
     vocals: Audio
     accompaniment: Audio
     track: PitchTrack
@@ -72,25 +72,20 @@ def separate_vocals(
     return Separation(stems, (), restore(np.zeros(planar.shape, np.float32)))
 
 
-def separate_passages(source: Source, method: str) -> Iterator[Passage]:
+def separate_passages(source: Source, method: str) -> Iterator[Stems]:
     """Separate a mono or stereo source of any length, in one pass over it."""
     rate, total = source.rate, source.frames
     context, fade = round(CONTEXT_SECONDS * rate), round(CROSSFADE_SECONDS * rate)
     count = math.ceil(total / min(PASSAGE_SECONDS * rate, MOST_PASSAGE_SAMPLES))
-    cursor = Cursor(source.blocks(), source.channels)
-    heard = tail = np.empty((source.channels, 0), np.float32)
-    for number in range(count):
-        start, stop = total * number // count, total * (number + 1) // count
-        lead_in = min(start, context)
-        kept = heard[:, heard.shape[1] - (cursor.position - start + lead_in) :]
-        heard = np.hstack([kept, cursor.take(stop + context - cursor.position)])
+    starts = [total * number // count for number in range(count)]
+    splice = Splicer(np.linspace(0, 1, fade, dtype=np.float32))
+    for heard, offset, own in cut(source, starts, context, context):
         vocals, track = _at_unit_level(METHODS[method], heard, rate)
-        end = lead_in + stop - start
-        overlap = vocals[:, lead_in : lead_in + tail.shape[1]]
-        overlap += (tail - overlap) * np.linspace(1, 0, tail.shape[1], dtype=np.float32)
-        vocals, tail = vocals[:, lead_in:end], vocals[:, end : end + fade].copy()
-        track = track.shifted((start - lead_in) / rate).between(start / rate, stop / rate)
-        yield Passage(vocals, heard[:, lead_in:end] - vocals, track)
+        vocals = splice(vocals, own)
+        start, stop = (offset + own.start) / rate, (offset + own.stop) / rate
+        yield Stems(
+            vocals, heard[:, own] - vocals, track.shifted(offset / rate).between(start, stop)
+        )
 
 
 def _at_unit_level(method: Method, audio: Audio, rate: float) -> tuple[Audio, PitchTrack]:

@@ -7,18 +7,18 @@ from typing import Any, Literal, overload
 
 from plugincore._audio import AnyAudio, Audio, check_rate
 from plugincore.graph.compile.stream import Blocks, Stream, join, silence
-from plugincore.graph.compile.wiring import Mode, open_stream, survey
+from plugincore.graph.compile.wiring import Mode, compile_plan
 from plugincore.graph.describe import diagram
 from plugincore.graph.describe.limits import (
-    LONGEST_TAIL_SECONDS,
     MOST_CHANNELS,
     check_count,
-    check_number,
 )
 from plugincore.graph.describe.plan import Node, Planned
+from plugincore.graph.describe.survey import survey
 from plugincore.graph.run import rendering
 from plugincore.graph.run.live import Live
 from plugincore.graph.run.session import Session, by_name, refuse_loudness, widths_of
+from plugincore.graph.storage.writing import write_plan
 from plugincore.io.atomic import AnyPath, Outputs
 from plugincore.io.reading import AudioReader
 from plugincore.io.source import ArraySource
@@ -31,7 +31,7 @@ class Host(Planned):
     """Runs a plan. Plugins have one state each, so starting a run ends the one before."""
 
     def __init__(self, tail_seconds: float) -> None:
-        self.tail_seconds = tail_seconds
+        super().__init__(tail_seconds)
         self._come_to_rest()
 
     def _come_to_rest(self) -> None:
@@ -39,15 +39,6 @@ class Host(Planned):
         self._session: Session | None = None
         self._structure: list[object] = []
         self._live: Live | None = None
-
-    @property
-    def tail_seconds(self) -> float:
-        """How long the outputs go on after the inputs end, for reverbs and echoes to die away."""
-        return self._tail_seconds
-
-    @tail_seconds.setter
-    def tail_seconds(self, seconds: float) -> None:
-        self._tail_seconds = check_number("tail_seconds", seconds, 0, LONGEST_TAIL_SECONDS)
 
     def node(self, key: object) -> Node:
         """The node that is called `key`, or that holds the plugin or function `key`."""
@@ -101,7 +92,7 @@ class Host(Planned):
         if session is None or session.stream.closed:
             refuse_loudness(plan)
             self._stop()
-            session = Session(open_stream(plan, rate, widths_of(plan, audio), Mode.BLOCKS))
+            session = Session(compile_plan(plan, rate, widths_of(plan, audio), Mode.BLOCKS))
             with session.closing_on_error():
                 blocks = session.accept(audio, keep=True)
             self._session, self._structure = session, structure
@@ -195,13 +186,14 @@ class Host(Planned):
 
     def save(self, path: AnyPath, *, overwrite: bool = False) -> None:
         """Write a TOML graph file, with paths relative to it. Python functions cannot be saved."""
-        from plugincore.graph.storage.writing import write_plan
-
         write_plan(self._plan(), path, overwrite)
 
     def to_mermaid(self) -> str:
         """The source of a Mermaid flowchart."""
         return diagram.mermaid(self._plan())
+
+    def __repr__(self) -> str:
+        return diagram.listing(type(self).__name__, self._plan())
 
     def _widths(self, channels: int | Mapping[str, int] | None) -> dict[str, int]:
         survey(self._plan())
@@ -220,7 +212,7 @@ class Host(Planned):
     @contextmanager
     def _one_run(self, sample_rate: float, widths: Mapping[str, int]) -> Iterator[Stream]:
         self._stop()
-        stream = open_stream(self._plan(), sample_rate, widths, Mode.WHOLE)
+        stream = compile_plan(self._plan(), sample_rate, widths, Mode.WHOLE)
         try:
             yield stream
         finally:
