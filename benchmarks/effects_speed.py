@@ -72,8 +72,8 @@ def rows() -> Iterator[Comparison]:
     for name, (make, audio) in cases().items():
         ours = fastest(partial(make(), audio, RATE))
         if name in FLOORS:
-            floor = FLOORS[name] * fft_floor(SECONDS)
-            yield Comparison(f"`{name}`", f"{FLOORS[name]} FFT floors", ours, floor, 1)
+            floor = fft_floor(SECONDS)
+            yield Comparison(f"`{name}`", "the FFT floor", ours, floor, 1 / FLOORS[name])
         else:
             peer, goal = FILTERS[name]
             inputs = [music(SECONDS), audio] if name == "SpeechDucker" else [audio]

@@ -33,12 +33,11 @@ class Comparison(NamedTuple):
 
 
 def report(rows: Iterable[Comparison]) -> None:
-    """Print comparisons as the rows of a Markdown table."""
+    """Print comparisons as the rows of a Markdown table, with a mark beside any that is slow."""
     for row in rows:
-        goal = "" if row.goal is None else f"{row.goal:.3g}"
-        missed = " (missed)" if row.goal and row.ratio < row.goal else ""
+        missed = f"  <- under its goal of {row.goal:.3g}" if row.ratio < (row.goal or 0) else ""
         ratio = f"{row.ratio:.2f}" if row.ratio < 20 else f"{row.ratio:.0f}"
-        print(f"| {row.ours} | {row.peer} | {ratio} | {goal}{missed} |", flush=True)
+        print(f"| {row.ours} | {row.peer} | {ratio} |{missed}", flush=True)
 
 
 def fastest(work: Callable[[], object], runs: int = 5) -> float:

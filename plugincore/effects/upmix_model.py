@@ -59,7 +59,7 @@ class UpmixModel:
     """A hidden Markov model that predicts the surrounds' band levels from the fronts.
 
     Get one from `train_upmix` or `UpmixModel.load`, and give it to `SurroundUpmixer` or `upmix`.
-    It is immutable, and checked when it is made. docs/upmix.md describes each array.
+    It is immutable, and checked when it is made. docs/methods/upmix.md has each array.
 
     >>> model = UpmixModel.load("concerts.npz")
     >>> model.validation_error_db < model.baseline_error_db

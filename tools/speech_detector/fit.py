@@ -2,7 +2,8 @@
 
     python tools/speech_detector/fit.py DATA
 
-DATA holds the folders narration/, noise/, music/ and surround/train/ that docs/ducking.md credits.
+DATA holds the folders narration/, noise/, music/ and surround/train/, which
+docs/methods/ducking.md credits.
 Needs espeak-ng, and an ffmpeg built with flite.
 """
 

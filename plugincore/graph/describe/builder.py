@@ -99,7 +99,7 @@ class Builder(Planned):
     def remix(
         self, source: Source, to: int | Sequence[Sequence[float]], *, name: str | None = None
     ) -> Node:
-        """Convert between mono, stereo and 5.1, or apply a matrix with a row for each output."""
+        """Convert to or from mono or stereo, or apply a matrix with a row for each output."""
         if isinstance(to, int | numbers.Number):
             route = routes.Remix(check_count("to", to, 1, MOST_CHANNELS))
         else:
