@@ -21,16 +21,29 @@ import soxr
 PROMPT_PACKAGES = [f"asterisk-core-sounds-{code}-g722" for code in ("en", "es", "fr", "it", "ru")]
 PROMPT_RATE = 16_000
 NOT_SPEECH = ("beep", "tone", "monkeys", "silence", "confbridge-join", "confbridge-leave")
-# Game sounds with no speech in them. Effects that a person voiced are not among these.
+# Acted lines and spoken words, by some fifty talkers in two dozen languages.
+SPEECH_PACKAGES = [
+    "fillets-ng-data-cs",
+    "fillets-ng-data-nl",
+    "klettres-data",
+    "ktuberling-data",
+    "tuxpaint-stamps-default",
+]
+# Sounds of games, less those whose names show that they have a person's voice, or music.
 EFFECT_FOLDERS = (
     "usr/share/games/flare/mods/*/soundfx/environment",
     "usr/share/games/flare/mods/*/soundfx/inventory",
     "usr/share/games/flare/mods/*/soundfx/steps",
-    "usr/share/naev/dat/snd/sounds",
-    "usr/share/games/redeclipse/data/sounds/ambience",
+    "usr/share/games/megaglest/tilesets/[abdms]*/sounds",
+    "usr/share/games/redeclipse/data/sounds/ambience/**",
+    "usr/share/games/redeclipse/data/sounds/sfx",
     "usr/share/games/redeclipse/data/sounds/weapons/*",
     "usr/share/games/supertuxkart/data/sfx",
+    "usr/share/naev/dat/snd/sounds",
+    "usr/share/tuxpaint/stamps/animals/**",
+    "usr/share/tuxpaint/stamps/household/**",
 )
+NOT_EFFECTS = ("_desc", "airport", "restaurant", "radio", "wee.", "ugh.", "computer", "race_")
 
 
 def load(path: Path, rate: int, start_s: float = 0, seconds: float | None = None) -> np.ndarray:
@@ -52,7 +65,14 @@ def instrumentals(data: Path, debian: Path) -> list[tuple[Path, float]]:
 
 
 def effects(debian: Path) -> list[Path]:
-    return [path for folder in EFFECT_FOLDERS for path in sorted(debian.glob(f"{folder}/*.ogg"))]
+    paths = (path for folder in EFFECT_FOLDERS for path in sorted(debian.glob(f"{folder}/*.*")))
+    sounds = (path for path in paths if path.suffix in (".ogg", ".wav"))
+    return [path for path in sounds if not any(word in path.name for word in NOT_EFFECTS)]
+
+
+def noises(data: Path) -> list[Path]:
+    """Every other recording of noise. The rest are kept for measuring."""
+    return sorted(data.glob("noise/*"))[1::2]
 
 
 def prompts(debian: Path, seconds: float) -> Iterator[tuple[str, np.ndarray]]:
@@ -70,7 +90,8 @@ def prompts(debian: Path, seconds: float) -> Iterator[tuple[str, np.ndarray]]:
 def unpack_packages(data: Path, debian: Path) -> None:
     """Download those that are missing, about 3 GB in all. Nothing is installed."""
     debian.mkdir(parents=True, exist_ok=True)
-    for package in sorted({track["package"] for track in _tracks(data)}) + PROMPT_PACKAGES:
+    music_packages = sorted({track["package"] for track in _tracks(data)})
+    for package in music_packages + PROMPT_PACKAGES + SPEECH_PACKAGES:
         if not (debian / "usr/share/doc" / package).exists():
             with tempfile.TemporaryDirectory() as folder:
                 subprocess.run(["apt-get", "download", package], cwd=folder, check=True)
