@@ -17,7 +17,7 @@ class Chain(Host, MutableSequence[Any]):
     """A list of processors, used like a ``Pedalboard``, whose width may change along the way.
 
     It takes whatever a `Graph` takes as a node. `loudness_lufs` and `true_peak_db` are a target
-    and a ceiling for its output.
+    and a ceiling for its output. With `dual_mono`, mono is measured as it plays on two speakers.
 
     >>> master = Chain([VocalRemover(), SurroundUpmixer()], loudness_lufs=-23, true_peak_db=-1)
     >>> master.add(pedalboard.Reverb(), channels=["Ls", "Rs"])
@@ -31,12 +31,13 @@ class Chain(Host, MutableSequence[Any]):
         tail_seconds: float = 0.0,
         loudness_lufs: float | None = None,
         true_peak_db: float | None = None,
+        dual_mono: bool = False,
     ) -> None:
         super().__init__(tail_seconds)
         self._input = Input("input")
         self._nodes: list[Node] = []
         self._output_name = "output"
-        self._output = Output(Port(self._input), loudness_lufs, true_peak_db)
+        self._output = Output(Port(self._input), loudness_lufs, true_peak_db, dual_mono)
         self.extend(plugins)
 
     @staticmethod
@@ -59,12 +60,13 @@ class Chain(Host, MutableSequence[Any]):
         channels: Sequence[int | str] | None = None,
         bypass: bool = False,
         block_size: int | None = None,
+        overlap: float = 0.0,
         latency_samples: int = 0,
         output_channels: int | None = None,
         ports: Sequence[str] = (),
     ) -> Node:
         """Append a processor with the options of ``Graph.add``, and return its node."""
-        contract = Contract(block_size, latency_samples, output_channels, ports)
+        contract = Contract(block_size, latency_samples, output_channels, ports, overlap)
         node = Node(
             processor, name, self._names(), channels=channels, bypass=bypass, contract=contract
         )

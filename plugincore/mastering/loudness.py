@@ -20,10 +20,12 @@ _MOST_PASSES = 8
 
 
 def normalize(
-    name: str, source: Source, target_lufs: float, ceiling_db: float | None
+    name: str, source: Source, target_lufs: float, ceiling_db: float | None, dual_mono: bool = False
 ) -> Iterator[Audio]:
     """The blocks of `source`, the output called `name`, at that loudness and under that ceiling."""
     weights = channel_weights(source.speakers or [""] * source.channels)
+    if dual_mono and source.channels == 1:
+        weights = [2.0]
 
     def measure(blocks: Iterable[Audio]) -> float:
         return integrated_loudness(blocks, source.rate, weights)

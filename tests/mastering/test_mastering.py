@@ -165,3 +165,12 @@ def test_ten_times_the_length_takes_no_more_memory(tmp_path):
 def test_a_plugin_that_blows_up_is_not_taken_for_silence():
     with pytest.raises(ValueError, match=r"output 'output' .* NaN or infinity"):
         pc.Chain([pedalboard.Gain(1e9)], loudness_lufs=-14)(noise(), RATE)
+
+
+def test_dual_mono_measures_mono_as_on_two_speakers_and_is_saved(tmp_path):
+    mono = programme(1, 1)
+    pc.Chain(loudness_lufs=-20, dual_mono=True).save(tmp_path / "chain.toml")
+    chain, stereo = pc.Chain.load(tmp_path / "chain.toml"), np.vstack([mono, mono])
+    plain = pc.Chain(loudness_lufs=-20)(stereo, RATE)
+    assert_allclose(chain(mono, RATE), plain[:1], atol=1e-6)
+    assert_allclose(chain(stereo, RATE), plain, atol=1e-6)

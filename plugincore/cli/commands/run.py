@@ -1,5 +1,6 @@
 """``plugincore run``: a graph file or a preset, over files."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -30,6 +31,10 @@ def command(
         int | None,
         typer.Option(metavar="HZ", help="The rate to work and write at.  [default: the input's]"),
     ] = None,
+    dual_mono: Annotated[
+        bool,
+        typer.Option("--dual-mono", help="Measure mono's loudness as it plays on two speakers."),
+    ] = False,
     allow_plugins: Annotated[
         bool,
         typer.Option(
@@ -48,17 +53,32 @@ def command(
     files = _other_inputs(others or [], list(plan.inputs))
     if sample_rate is not None:
         check_rate(sample_rate)
+    if dual_mono and all(output.loudness_lufs is None for output in plan.outputs.values()):
+        raise ValueError(f"--dual-mono is for a loudness target, and {graph} sets no loudness_lufs")
     # A preset goes by its name, since a cluster's workers have their own copies.
     where = graph if path in PRESETS.values() else str(path.absolute())
     batch.run(
-        partial(process, graph=where, files=files, rate=sample_rate, allow_plugins=allow_plugins),
+        partial(
+            process,
+            graph=where,
+            files=files,
+            rate=sample_rate,
+            dual_mono=dual_mono,
+            allow_plugins=allow_plugins,
+        ),
         stems=len(plan.outputs) > 1 and _stem(next(iter(plan.outputs))),
         also_reads=[path, *files.values(), *files_read(plan)],
     )
 
 
 def process(
-    job: Job, *, graph: str, files: dict[str, Path], rate: int | None, allow_plugins: bool
+    job: Job,
+    *,
+    graph: str,
+    files: dict[str, Path],
+    rate: int | None,
+    dual_mono: bool,
+    allow_plugins: bool,
 ) -> None:
     from plugincore.graph.graph import Graph
     from plugincore.graph.run.rendering import render
@@ -67,6 +87,8 @@ def process(
 
     # Each job loads its own plugins: Pedalboard ties them to the thread that made them.
     plan = Graph.load(PRESETS.get(graph, graph), allow_plugins=allow_plugins)._plan()
+    if dual_mono:
+        plan.outputs = {name: replace(each, dual_mono=True) for name, each in plan.outputs.items()}
     sources = {name: job.source for name in plan.inputs if name not in files}
     sources |= {name: AudioReader(file) for name, file in files.items()}
     several = len(plan.outputs) > 1

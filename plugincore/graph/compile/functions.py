@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from plugincore._audio import Audio, check_samples
+from plugincore.graph.compile.overlap import Overlap
 from plugincore.graph.compile.plugins import Attributes
 from plugincore.graph.compile.stream import Stage, silence
 from plugincore.graph.describe.contract import Contract, Function, keywords
@@ -28,6 +29,10 @@ class FunctionStage(Stage):
         self.outputs = dict.fromkeys([MAIN, *contract.ports], self._channels)
         self.latency = contract.latency_samples
         self.grain = contract.block_size or 1
+        self._overlap = None
+        if contract.block_size and contract.shared_samples:
+            self._overlap = Overlap(contract.block_size, contract.shared_samples)
+            self.latency, self.grain = self._overlap.latency, self._overlap.hop
         self._user = f"node {name!r}"
         self._function = function
         self._contract = contract
@@ -59,14 +64,17 @@ class FunctionStage(Stage):
         results = [silence(self._channels, samples) for _ in self.outputs]
         if self._rehearsal:
             return results
-        size = self._contract.block_size or samples
-        for start in range(0, samples, size):
-            piece = slice(start, start + size)
-            audio, *others = [block[:, piece].copy() for block in blocks]
+        hop, overlap = self.grain if self._contract.block_size else samples, self._overlap
+        for start in range(0, samples, hop):
+            piece = slice(start, start + hop)
+            audio, *others = [
+                overlap.extend(source, block[:, piece]) if overlap else block[:, piece].copy()
+                for source, block in enumerate(blocks)
+            ]
             sidechains = dict(zip(self._sidechains, others, strict=True))
             answer = self._function(audio, *self._arguments, **self._keywords, **sidechains)
-            for result, stem in zip(results, self._unpack(answer, size), strict=True):
-                result[:, piece] = stem
+            for port, stem in enumerate(self._unpack(answer, self._contract.block_size or samples)):
+                results[port][:, piece] = overlap.join(port, stem) if overlap else stem
         return results
 
     def _unpack(self, answer: object, samples: int) -> list[Audio]:
@@ -97,6 +105,9 @@ class FunctionStage(Stage):
             self._keywords[parameter] = value
         else:
             self._attributes.set(parameter, value)
+
+    def lag(self, parameter: str) -> int:
+        return self._overlap.latency if self._overlap else 0
 
     def close(self) -> None:
         self._attributes.restore()

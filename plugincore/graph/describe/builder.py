@@ -47,6 +47,7 @@ class Builder(Planned):
         channels: Sequence[int | str] | None = None,
         bypass: bool = False,
         block_size: int | None = None,
+        overlap: float = 0.0,
         latency_samples: int = 0,
         output_channels: int | None = None,
         ports: Sequence[str] = (),
@@ -69,10 +70,15 @@ class Builder(Planned):
         block_size, latency_samples, output_channels, ports
             For a function: the one block length that it takes, how late its output is, how wide
             that is if not as its input, and the keys of the dict of stems that it returns.
+        overlap
+            The share of `block_size` by which a function's blocks overlap. Its answers are
+            crossfaded, and their edges are not heard. 0.25 suits most networks.
         sidechains
             Sources for the processor's other inputs, such as ``background=music``.
         """
-        contract = Contract(block_size, latency_samples, output_channels, ports)
+        if isinstance(overlap, Signal | Port):  # a function's own sidechain of that name
+            sidechains, overlap = {**sidechains, "overlap": overlap}, 0.0
+        contract = Contract(block_size, latency_samples, output_channels, ports, overlap)
         node = Node(
             processor, name, self._signals(), channels=channels, bypass=bypass, contract=contract
         )
@@ -113,12 +119,18 @@ class Builder(Planned):
         *,
         loudness_lufs: float | None = None,
         true_peak_db: float | None = None,
+        dual_mono: bool = False,
     ) -> None:
-        """Add an output, brought to an integrated loudness and limited to a ceiling if given."""
+        """Add an output, brought to an integrated loudness and limited to a ceiling if given.
+
+        With `dual_mono`, a mono output is measured as it plays on two speakers: 3 dB louder.
+        """
         if check_name(name, dots=True) in self._outputs:
             raise ValueError(f"there is already an output {name!r}")
         self._check_room(len(self._outputs), "outputs")
-        self._outputs[name] = Output(self._port(source, name), loudness_lufs, true_peak_db)
+        self._outputs[name] = Output(
+            self._port(source, name), loudness_lufs, true_peak_db, dual_mono
+        )
 
     def _route(self, route: routes.Route, sources: Sequence[Source], name: str | None) -> Node:
         node = Node(route, name, self._signals())

@@ -137,8 +137,8 @@ class Node(Signal):
         self.contract = contract or Contract()
         if self.contract != Contract() and not self.is_function:
             raise ValueError(
-                f"node {self.name!r} is no Python function, so block_size, latency_samples, "
-                "output_channels and ports do not apply to it"
+                f"node {self.name!r} is no Python function, so block_size, overlap, "
+                "latency_samples, output_channels and ports do not apply to it"
             )
         self.sources: tuple[Port, ...] = ()
         self.sidechains: dict[str, Port] = {}
@@ -221,8 +221,11 @@ class Output:
     source: Port
     loudness_lufs: float | None = None
     true_peak_db: float | None = None
+    dual_mono: bool = False
 
     def __post_init__(self) -> None:
+        if not isinstance(self.dual_mono, bool):
+            raise TypeError(f"dual_mono must be true or false, not {self.dual_mono!r}")
         for name in ("loudness_lufs", "true_peak_db"):
             if (level := getattr(self, name)) is not None:
                 object.__setattr__(self, name, check_number(name, level, -60, 0))

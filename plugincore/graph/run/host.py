@@ -79,7 +79,7 @@ class Host(Planned):
             if output.loudness_lufs is not None:
                 source = ArraySource(results[name], rate)
                 mastered = loudness.normalize(
-                    name, source, output.loudness_lufs, output.true_peak_db
+                    name, source, output.loudness_lufs, output.true_peak_db, output.dual_mono
                 )
                 results[name] = join(list(mastered), len(results[name]))
         return session.present(results)

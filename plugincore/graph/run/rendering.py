@@ -52,7 +52,8 @@ def render(
                 (spools[name].append if name in spools else writer.write)(blocks[name])
         for name, output in plan.outputs.items():
             if name in writers and (target := output.loudness_lufs) is not None:
-                for block in loudness.normalize(name, spools[name], target, output.true_peak_db):
+                levels = target, output.true_peak_db, output.dual_mono
+                for block in loudness.normalize(name, spools[name], *levels):
                     writers[name].write(block)
 
 

@@ -75,7 +75,7 @@ class _Reader(Generic[Built]):
 
         for name, options in _named_tables(table, "outputs", "output").items():
             with _inside(f"outputs.{name}"):
-                _check_keys(options, ["input", "loudness_lufs", "true_peak_db"])
+                _check_keys(options, ["input", "loudness_lufs", "true_peak_db", "dual_mono"])
                 source = _source(_get(options, "input", str, last), signals)
                 levels = {key: value for key, value in options.items() if key != "input"}
                 graph.output(name, source, **levels)

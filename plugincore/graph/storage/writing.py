@@ -52,6 +52,7 @@ def _graph(plan: Plan, folder: Path) -> Table:
                 input=str(each.source),
                 loudness_lufs=each.loudness_lufs,
                 true_peak_db=each.true_peak_db,
+                dual_mono=each.dual_mono or None,
             )
             for name, each in plan.outputs.items()
         },
