@@ -14,8 +14,9 @@ from pathlib import Path
 import numpy as np
 
 import plugincore as pc
+from plugincore import models
 from plugincore._audio import Audio
-from plugincore.effects import speech_model
+from plugincore._native import engine
 from plugincore.effects.levels import weighted_powers
 from plugincore.io.adapting import adapt
 from plugincore.io.reading import AudioReader
@@ -123,7 +124,9 @@ def ducking() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--weights", type=Path, default=speech_model.PATH, help="to try a new fit")
-    speech_model.PATH = parser.parse_args().weights
+    parser.add_argument("--weights", type=Path, help="to try a new fit")
+    if weights := parser.parse_args().weights:
+        models.bundled()["speech"] = weights.read_bytes()
+        engine.bundle(models.bundled())
     detection()
     ducking()

@@ -1,4 +1,4 @@
-# The C core as Cython sees it. Each header in csrc/ documents its own part.
+# The C core as Cython sees it. Each header in csrc/core documents its own part.
 
 from libc.stdint cimport uint64_t
 
@@ -31,6 +31,7 @@ cdef extern from "denormals.h" nogil:
 cdef extern from "arena.h" nogil:
     ctypedef struct pc_arena:
         bint failed
+        const char* complaint
 
     void* pc_arena_state(pc_arena* arena, size_t count, size_t size)
     void* pc_arena_table(pc_arena* arena, size_t count, size_t size)
@@ -38,6 +39,20 @@ cdef extern from "arena.h" nogil:
     float* pc_table(pc_arena* arena, size_t count)
     void pc_arena_clear(pc_arena* arena)
     void pc_arena_free(pc_arena* arena)
+
+
+cdef extern from "weights.h" nogil:
+    ctypedef struct pc_weights:
+        const void* bytes
+        size_t size
+
+    void pc_weights_expect(pc_weights weights, pc_arena* arena, const char* name, int version)
+    size_t pc_weights_length(pc_weights weights, const char* name, int axis)
+    float pc_weights_number(pc_weights weights, const char* name, float otherwise)
+    const float* pc_weights_view(pc_weights weights, pc_arena* arena, const char* name,
+                                 size_t count)
+    float* pc_weights_copy(pc_weights weights, pc_arena* arena, const char* name,
+                           const char* suffix, int rows, int columns, int stride)
 
 
 cdef extern from "ring.h" nogil:
@@ -74,8 +89,7 @@ cdef extern from "engine.h" nogil:
         int channels
         int out_channels
         int sidechain_channels
-        const float* data
-        size_t data_size
+        pc_weights data
         pc_arena* arena
         int hop
         int delay
@@ -94,12 +108,5 @@ cdef extern from "engine.h" nogil:
         void (*process)(void* state, const pc_hop* hop) noexcept nogil
 
     const pc_control* pc_control_named(pc_setup* setup, const char* name)
-
-
-cdef extern from "Python.h":
-    object PyCapsule_New(void* pointer, const char* name, void* destructor)
-
-
-cdef inline object export_algorithm(pc_algorithm* algorithm):
-    """Wrap a module's static algorithm, for an Effect class to name as its `_algorithm`."""
-    return PyCapsule_New(algorithm, "plugincore.algorithm", NULL)
+    double pc_option(pc_setup* setup, const char* name)
+    pc_weights pc_model(pc_setup* setup, const char* name, int version)

@@ -13,9 +13,10 @@ from pathlib import Path
 import numpy as np
 
 import plugincore as pc
+from plugincore import models
 from plugincore.io.folders import audio_files
 
-TARGET = Path(__file__).parents[1] / "plugincore" / "effects" / "upmix_model.npz"
+TARGET = models.FOLDER / "upmix.weights"
 MUSIC_SURROUNDS_DB = -8.5  # against the fronts, in the median piece
 RATIO_RANGE_DB = (-11.0, 0.0)  # so that a quiet passage never swings behind the listener
 CREDIT = (
@@ -39,7 +40,7 @@ def main() -> None:
     offset = round(MUSIC_SURROUNDS_DB - float(np.median(levels)), 1)
     limits = np.clip(model.limits + offset, *RATIO_RANGE_DB)
     model = dataclasses.replace(model, surround_means=model.surround_means + offset, limits=limits)
-    model.save(TARGET, overwrite=True)
+    TARGET.write_bytes(model._packed())
     print(f"wrote {model}, raised by {offset} dB")
 
 

@@ -17,7 +17,7 @@ uint32_t id_of_name(const char *name)
 static int index_of(const pc_settings *settings, uint32_t id)
 {
     for (int index = 0; index < settings->parameter_count; index++)
-        if (id_of_name(settings->parameters[index].name) == id)
+        if (id_of_name(settings->effect->parameters[index].name) == id)
             return index;
     return -1;
 }
@@ -27,7 +27,7 @@ static pc_settings *settings_of(void *self) { return PLUGIN_OF(self, controller)
 static const pc_parameter *parameter_of(void *self, uint32_t id)
 {
     int index = index_of(settings_of(self), id);
-    return index < 0 ? NULL : &settings_of(self)->parameters[index];
+    return index < 0 ? NULL : &settings_of(self)->effect->parameters[index];
 }
 
 void plugin_move(plugin *self, uint32_t id, double position)
@@ -46,7 +46,7 @@ static vst_result parameter_info(void *self, int32_t index, vst_parameter_info *
 {
     if (index < 0 || index >= parameter_count(self))
         return VST_INVALID;
-    const pc_parameter *parameter = &settings_of(self)->parameters[index];
+    const pc_parameter *parameter = &settings_of(self)->effect->parameters[index];
     /* No units: the name ends in its unit, and Pedalboard would append it a second time. */
     *info = (vst_parameter_info){
         .id = id_of_name(parameter->name),

@@ -9,7 +9,7 @@
 #include <stdatomic.h>
 #include <stddef.h>
 
-#include "../engine.h"
+#include "../core/engine.h"
 #include "abi.h"
 
 /* Hosts pass these arguments whether or not a plugin has a use for them. */

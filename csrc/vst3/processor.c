@@ -133,7 +133,7 @@ static void complain(plugin *self)
     else
         fprintf(stderr, "plugincore: %s is silent: it runs at %g to %g Hz, and the host gave it "
                 "%d channels at %g Hz\n", settings->name, settings->lowest_rate,
-                settings->highest_rate, speaker_count(self->speakers[VST_INPUT]), self->sample_rate);
+                (double)PC_HIGHEST_RATE, speaker_count(self->speakers[VST_INPUT]), self->sample_rate);
 }
 
 static vst_result process(void *self, vst_block *block)

@@ -28,7 +28,7 @@ vst_result state_write(const pc_settings *settings, vst_stream *stream)
     state saved = {{'P', 'C', 'S', 'T'}, VERSION, (uint8_t)settings->parameter_count, {{{0}, {0}}}};
     for (int index = 0; index < saved.count; index++) {
         union { double value; uint64_t bits; } both = {pc_settings_get(settings, index)};
-        memcpy(saved.records[index].name, settings->parameters[index].name, NAME_BYTES);
+        strncpy(saved.records[index].name, settings->effect->parameters[index].name, NAME_BYTES - 1);
         for (int byte = 0; byte < 8; byte++)
             saved.records[index].value[byte] = (uint8_t)(both.bits >> 8 * byte);
     }

@@ -1,21 +1,24 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from plugincore._audio import Audio
 
-class Settings:
-    """An algorithm with its data and its parameters' values, shared by all its engines."""
+_Parameter = tuple[str, int, float, float, float, str, tuple[str, ...], bool]
 
-    def __init__(
-        self,
-        algorithm: object,
-        name: str,
-        widths: Mapping[int, int],
-        port_count: int,
-        rates: tuple[float, float],
-        parameters: Sequence[tuple[str, str, float, float, float]],
-        data: Audio,
-    ) -> None:
-        """Each parameter is its name, kind, minimum, maximum and default."""
+def bundle(models: Mapping[str, bytes]) -> None:
+    """Give the engines the bundled models' packed weights, once, before any starts."""
+
+def declaration(
+    name: str,
+) -> tuple[list[tuple[int, int]], tuple[str, ...], str | None, int, list[_Parameter]]:
+    """An effect's widths, ports, sidechain, lowest rate and parameters, from csrc/effects.c."""
+
+class Settings:
+    """A declared effect with its data and its parameters' values, shared by all its engines."""
+
+    def __init__(self, effect: str, name: str, widths: Mapping[int, int], data: bytes) -> None:
+        """`data` are packed as weights are, or empty."""
+    @property
+    def data(self) -> bytes: ...
     @property
     def address(self) -> int: ...
     def get(self, name: str) -> float: ...

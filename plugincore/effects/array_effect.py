@@ -5,16 +5,10 @@ from typing import Any
 
 from plugincore.effects.array_geometry import check_positions, engine_data
 from plugincore.effects.effect import Effect
-from plugincore.effects.parameters import Number
 
 
 class ArrayEffect(Effect):
     """One channel for each microphone in, and what the middle one hears of a direction out."""
-
-    azimuth_degrees = Number(
-        0.0, -90.0, 90.0, "Where to listen: 0 is ahead, and +90 toward the larger positions."
-    )
-    adaptation_ms = Number(3000.0, 100.0, 10100.0, "How long the filter remembers the scene.")
 
     def __init__(self, mic_positions_m: Iterable[float], **values: object) -> None:
         self._microphones = check_positions(mic_positions_m)

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from plugincore.models.weights import pack
+
 MOST_MICROPHONES = 32
 NEAREST_M = 0.001
 WIDEST_GAP_M = 1.0  # for the closest pair: further apart, it aliases from 170 Hz
@@ -64,6 +66,6 @@ def reference_microphone(positions: Positions) -> int:
     return int(np.lexsort((positions, np.abs(centred(positions)).round(6)))[0])
 
 
-def engine_data(positions: Positions) -> Positions:
+def engine_data(positions: Positions) -> bytes:
     """The geometry as the streaming engines take it."""
-    return np.concatenate([[reference_microphone(positions)], centred(positions)])
+    return pack({"positions": centred(positions), "reference": reference_microphone(positions)})

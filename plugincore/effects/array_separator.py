@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from plugincore._native.engines import array_separator
 from plugincore.effects.array_effect import ArrayEffect
-from plugincore.effects.parameters import Number
+from plugincore.effects.declaration import Declaration
 
 
 class ArraySeparator(ArrayEffect):
@@ -19,17 +18,19 @@ class ArraySeparator(ArrayEffect):
     >>> violin = ArraySeparator([-0.2, -0.05, 0.05, 0.2], azimuth_degrees=30)(take, 48000)
     """
 
-    _algorithm = array_separator.ALGORITHM
+    _declaration = Declaration("ArraySeparator")
 
-    width_degrees = Number(30.0, 2.0, 180.0, "The whole width of the window.")
+    azimuth_degrees = _declaration.number("azimuth_degrees")
+    adaptation_ms = _declaration.number("adaptation_ms")
+    width_degrees = _declaration.number("width_degrees")
 
     def __init__(
         self,
         mic_positions_m: Iterable[float],
         *,
-        azimuth_degrees: float = ArrayEffect.azimuth_degrees.default,
+        azimuth_degrees: float = azimuth_degrees.default,
         width_degrees: float = width_degrees.default,
-        adaptation_ms: float = ArrayEffect.adaptation_ms.default,
+        adaptation_ms: float = adaptation_ms.default,
     ) -> None:
         super().__init__(
             mic_positions_m,

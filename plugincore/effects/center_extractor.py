@@ -1,8 +1,7 @@
 """The centre of a stereo image, and its sides."""
 
-from plugincore._native.engines import center_extractor
+from plugincore.effects.declaration import Declaration
 from plugincore.effects.effect import Effect
-from plugincore.effects.parameters import OFF, Gain, Number
 
 
 class CenterExtractor(Effect):
@@ -17,14 +16,12 @@ class CenterExtractor(Effect):
     >>> clearer_dialogue = CenterExtractor(center_db=4, sides_db=0)(film, 48000)
     """
 
-    _algorithm = center_extractor.ALGORITHM
-    _widths = {2: 2}
-    _ports = ("center", "sides")
+    _declaration = Declaration("CenterExtractor")
 
-    level_threshold_db = Number(3.0, 0.1, 20.0, "The level difference at which half is kept.")
-    phase_threshold_degrees = Number(20.0, 1.0, 180.0, "The same for the phase difference.")
-    center_db = Gain(0.0, "The gain of the centre.")
-    sides_db = Gain(OFF, "The gain of everything else.")
+    level_threshold_db = _declaration.number("level_threshold_db")
+    phase_threshold_degrees = _declaration.number("phase_threshold_degrees")
+    center_db = _declaration.number("center_db")
+    sides_db = _declaration.number("sides_db")
 
     def __init__(
         self,

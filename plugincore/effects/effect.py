@@ -9,12 +9,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pedalboard
-from numpy.typing import ArrayLike
 
 from plugincore import _audio
 from plugincore._audio import AnyAudio, Audio
 from plugincore._native.engine import Engine, Settings
 from plugincore.effects import bridge
+from plugincore.effects.declaration import Declaration
 from plugincore.effects.parameters import Parameter
 
 PICKLE_VERSION = 1
@@ -28,19 +28,21 @@ class Effect(pedalboard.VST3Plugin):
     thread may set. Changes glide over about 40 ms.
     """
 
-    _algorithm: ClassVar[object]
+    _declaration: ClassVar[Declaration]
     _widths: Mapping[int, int]  # the output's channel count for each that the input may have
-    _ports: ClassVar[tuple[str, ...]] = ()
-    _sidechain: str | None = None
-    _lowest_rate: ClassVar[int] = _audio.LOWEST_RATE
-    _declared: ClassVar[dict[str, Parameter[Any]]] = {}
+    _ports: ClassVar[tuple[str, ...]]
+    _sidechain: str | None
+    _lowest_rate: ClassVar[int]
+    _declared: ClassVar[dict[str, Parameter[Any]]]  # those that may change while audio runs
 
     def __init_subclass__(cls) -> None:
-        own = {name: value for name, value in vars(cls).items() if isinstance(value, Parameter)}
-        cls._declared = {**cls._declared, **own}
+        if own := vars(cls).get("_declaration"):
+            cls._widths, cls._ports, cls._sidechain = own.widths, own.ports, own.sidechain
+            cls._lowest_rate = own.lowest_rate
+            cls._declared = {name: it for name, it in own.parameters.items() if not it.is_option}
 
-    def __init__(self, *, data: ArrayLike = (), **values: object) -> None:
-        self._settings = self._configure(data=data, widths=self._widths, **values)
+    def __init__(self, *, data: bytes = b"", **values: object) -> None:
+        self._settings = self._configure(data, self._widths, **values)
         self._stream_lock = threading.Lock()
         self._parameter_lock = threading.Lock()  # apart, so that a setter never waits for audio
         self._stream: Engine | None = None
@@ -52,24 +54,15 @@ class Effect(pedalboard.VST3Plugin):
 
     @classmethod
     def _configure(
-        cls, *, data: ArrayLike = (), widths: Mapping[int, int] | None = None, **values: object
+        cls, data: bytes = b"", widths: Mapping[int, int] | None = None, /, **values: object
     ) -> Settings:
-        """Checked settings with no plugin around them, which any thread may make and run."""
-        declared = [
-            (name, each.kind, each.minimum, each.maximum, each.encode(each.default))
-            for name, each in cls._declared.items()
-        ]
-        settings = Settings(
-            cls._algorithm,
-            cls.__name__,
-            widths or cls._widths,
-            len(cls._ports),
-            (cls._lowest_rate, _audio.HIGHEST_RATE),
-            declared,
-            np.ascontiguousarray(data, np.float32).ravel(),
-        )
+        """Checked settings with no plugin around them, which any thread may make and run.
+
+        `data`, from `models.weights.pack`, are what the engine reads beside its parameters.
+        """
+        settings = Settings(cls._declaration.name, cls.__name__, widths or cls._widths, data)
         for name, value in values.items():
-            settings.set(name, cls._declared[name].encode(value))
+            settings.set(name, cls._declaration.parameters[name].encode(value))
         return settings
 
     def _load_bridge(self) -> None:
@@ -201,7 +194,7 @@ class Effect(pedalboard.VST3Plugin):
 
     def _arguments(self) -> dict[str, Any]:
         """The keyword arguments that make an equal effect. Subclasses add what is not declared."""
-        return {name: getattr(self, name) for name in self._declared}
+        return {name: getattr(self, name) for name in self._declaration.parameters}
 
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={_brief(value)}" for name, value in self._arguments().items())

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from plugincore._native.engines import mvdr_beamformer
 from plugincore.effects.array_effect import ArrayEffect
-from plugincore.effects.parameters import Number
+from plugincore.effects.declaration import Declaration
 
 
 class MVDRBeamformer(ArrayEffect):
@@ -18,19 +17,19 @@ class MVDRBeamformer(ArrayEffect):
     >>> talker = MVDRBeamformer([-0.06, -0.02, 0.02, 0.06], azimuth_degrees=-20)(take, 48000)
     """
 
-    _algorithm = mvdr_beamformer.ALGORITHM
+    _declaration = Declaration("MVDRBeamformer")
 
-    loading_db = Number(
-        -10.0, -40.0, 10.0, "Lower gives deeper nulls; higher forgives errors of aim and echoes."
-    )
+    azimuth_degrees = _declaration.number("azimuth_degrees")
+    adaptation_ms = _declaration.number("adaptation_ms")
+    loading_db = _declaration.number("loading_db")
 
     def __init__(
         self,
         mic_positions_m: Iterable[float],
         *,
-        azimuth_degrees: float = ArrayEffect.azimuth_degrees.default,
+        azimuth_degrees: float = azimuth_degrees.default,
         loading_db: float = loading_db.default,
-        adaptation_ms: float = ArrayEffect.adaptation_ms.default,
+        adaptation_ms: float = adaptation_ms.default,
     ) -> None:
         super().__init__(
             mic_positions_m,

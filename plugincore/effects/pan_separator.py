@@ -1,8 +1,7 @@
 """One position in a stereo image, and the rest."""
 
-from plugincore._native.engines import pan_separator
+from plugincore.effects.declaration import Declaration
 from plugincore.effects.effect import Effect
-from plugincore.effects.parameters import OFF, Gain, Number
 
 
 class PanSeparator(Effect):
@@ -18,14 +17,12 @@ class PanSeparator(Effect):
     >>> no_guitar = PanSeparator(azimuth_degrees=-30, source_db=-80, rest_db=0)(song, 44100)
     """
 
-    _algorithm = pan_separator.ALGORITHM
-    _widths = {2: 2}
-    _ports = ("source", "rest")
+    _declaration = Declaration("PanSeparator")
 
-    azimuth_degrees = Number(0.0, -90.0, 90.0, "The position, from hard left to hard right.")
-    width_degrees = Number(20.0, 1.0, 180.0, "The span at whose edges a source is half kept.")
-    source_db = Gain(0.0, "The gain of what lies there.")
-    rest_db = Gain(OFF, "The gain of everything else.")
+    azimuth_degrees = _declaration.number("azimuth_degrees")
+    width_degrees = _declaration.number("width_degrees")
+    source_db = _declaration.number("source_db")
+    rest_db = _declaration.number("rest_db")
 
     def __init__(
         self,

@@ -1,7 +1,7 @@
-"""Parameter declarations.
+"""Parameters as Python sees them: attributes that check their values.
 
-An effect declares each parameter once, as a class attribute. Its property, validation, repr,
-pickle, graph-file key and VST3 parameter all follow from that. The unit is the end of the name.
+An effect's property, validation, repr, pickle and graph-file key all follow from the parameter's
+declaration in csrc/effects.c. The unit is the end of the name.
 """
 
 import math
@@ -10,8 +10,10 @@ from typing import Any, Generic, Protocol, TypeVar, overload
 
 import numpy as np
 
+from plugincore._audio import check_choice
+
 Value = TypeVar("Value")
-Declaration = TypeVar("Declaration", bound="Parameter[Any]")
+Kind = TypeVar("Kind", bound="Parameter[Any]")
 
 OFF = -math.inf
 """The gain that silences."""
@@ -25,23 +27,31 @@ class HasParameters(Protocol):
 class Parameter(Generic[Value]):
     """A value that the engine stores as a number from `minimum` to `maximum`."""
 
-    kind: str
-    name: str
-
-    def __init__(self, default: Value, minimum: float, maximum: float, doc: str) -> None:
-        self.default, self.minimum, self.maximum, self.__doc__ = default, minimum, maximum, doc
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
+    def __init__(
+        self,
+        name: str,
+        initial: float,
+        minimum: float,
+        maximum: float,
+        doc: str = "",
+        choices: tuple[str, ...] = (),
+        is_option: bool = False,
+    ) -> None:
+        """An option is fixed at construction."""
+        self.name, self.minimum, self.maximum, self.__doc__ = name, minimum, maximum, doc
+        self.choices, self.is_option = choices, is_option
+        self.default = self.decode(initial)
 
     @overload
-    def __get__(self: Declaration, effect: None, owner: type) -> Declaration: ...
+    def __get__(self: Kind, effect: None, owner: type) -> Kind: ...
     @overload
     def __get__(self, effect: HasParameters, owner: type) -> Value: ...
     def __get__(self, effect: HasParameters | None, owner: type) -> object:
         return self if effect is None else self.decode(effect._get(self.name))
 
     def __set__(self, effect: HasParameters, value: Value) -> None:
+        if self.is_option:
+            raise AttributeError(f"{self.name} is fixed at construction; make another effect")
         effect._set(self.name, self.encode(value))
 
     def encode(self, value: object) -> float:
@@ -54,8 +64,6 @@ class Parameter(Generic[Value]):
 
 class Number(Parameter[float]):
     """A quantity that glides to each new value."""
-
-    kind = "number"
 
     def encode(self, value: object) -> float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -77,12 +85,6 @@ class Number(Parameter[float]):
 class Gain(Number):
     """A level in decibels. At -80 and below it is off, and reads back as ``-inf``."""
 
-    kind = "gain"
-
-    def __init__(self, default: float, doc: str) -> None:
-        # A span of 100 dB puts Pedalboard's 1,000 steps on tenths of a decibel.
-        super().__init__(default, -80.0, 20.0, doc)
-
     def decode(self, number: float) -> float:
         return number if number > self.minimum else OFF
 
@@ -96,11 +98,6 @@ class Gain(Number):
 class Switch(Parameter[bool]):
     """On or off, from the next hop."""
 
-    kind = "switch"
-
-    def __init__(self, default: bool, doc: str) -> None:
-        super().__init__(default, 0.0, 1.0, doc)
-
     def encode(self, value: object) -> float:
         if not isinstance(value, bool | np.bool_):
             raise TypeError(f"{self.name} must be True or False, not {value!r}")
@@ -108,3 +105,14 @@ class Switch(Parameter[bool]):
 
     def decode(self, number: float) -> bool:
         return bool(number)
+
+
+class Choice(Parameter[str]):
+    """One of a few names."""
+
+    def encode(self, value: object) -> float:
+        check_choice(self.name, value, self.choices)
+        return float(self.choices.index(str(value)))
+
+    def decode(self, number: float) -> str:
+        return self.choices[int(number)]

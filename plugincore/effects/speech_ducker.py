@@ -1,23 +1,22 @@
 """Music under a voice, turned down while the voice speaks."""
 
-import math
 import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from numpy.typing import ArrayLike
 
 from plugincore._audio import AnyAudio, Audio
 from plugincore._native.engine import Engine
-from plugincore._native.engines import speech_ducker
-from plugincore.effects import speech_model
 from plugincore.effects.background import held_in_memory, open_background
+from plugincore.effects.declaration import Declaration
 from plugincore.effects.effect import Effect
 from plugincore.effects.levels import overall_power, weighted_powers
-from plugincore.effects.parameters import Number, Switch
+from plugincore.effects.parameters import Number
 from plugincore.io.adapting import adapt
 from plugincore.io.atomic import AnyPath
 from plugincore.io.source import ArraySource
+from plugincore.models.weights import pack
 
 FADE_OUT_MS = 2000.0
 _LATEST_END_MS = 1e9
@@ -25,9 +24,7 @@ _LATEST_END_MS = 1e9
 
 def duration_ms(name: str, value: object, longest: float) -> float:
     """Check a duration that is fixed beforehand, and so is not a parameter."""
-    declaration = Number(0.0, 0.0, longest, "")
-    declaration.name = name
-    return declaration.encode(value)
+    return Number(name, 0, 0, longest).encode(value)
 
 
 class SpeechDucker(Effect):
@@ -48,15 +45,14 @@ class SpeechDucker(Effect):
     >>> episode = SpeechDucker("theme.flac", margin_db=15)(voice, 48000)
     """
 
-    _algorithm = speech_ducker.ALGORITHM
-    _widths = {1: 1, 2: 2}
+    _declaration = Declaration("SpeechDucker")
 
-    margin_db = Number(12.0, 0.0, 40.0, "How far the background stays under speech.")
-    rise_db = Number(9.0, 0.0, 40.0, "How much it comes up in a pause.")
-    attack_ms = Number(150.0, 20.0, 2020.0, "How long it takes to go down.")
-    release_ms = Number(800.0, 20.0, 10020.0, "How long it takes to come up.")
-    hold_ms = Number(600.0, 0.0, 10000.0, "How long it stays down after the last word.")
-    loop = Switch(True, "Whether a background that runs out starts again, with a crossfade.")
+    margin_db = _declaration.number("margin_db")
+    rise_db = _declaration.number("rise_db")
+    attack_ms = _declaration.number("attack_ms")
+    release_ms = _declaration.number("release_ms")
+    hold_ms = _declaration.number("hold_ms")
+    loop = _declaration.switch("loop")
 
     def __init__(
         self,
@@ -72,22 +68,18 @@ class SpeechDucker(Effect):
         end_ms: float | None = None,
     ) -> None:
         self._given: dict[str, Any] = {}
-        end = math.inf
+        data: dict[str, ArrayLike] = {"fade_out_ms": FADE_OUT_MS}
         if end_ms is not None:
-            end = self._given["end_ms"] = duration_ms("end_ms", end_ms, _LATEST_END_MS)
+            data["end_ms"] = self._given["end_ms"] = duration_ms("end_ms", end_ms, _LATEST_END_MS)
         if background is None:
             if sample_rate is not None:
                 raise ValueError("sample_rate is the background's; give both or neither")
-            self._sidechain = "background"
             self._check_loop(loop)
-            description, samples = [0.0] * 4, np.empty(0, np.float32)
         else:
-            description, samples = self._bind(background, sample_rate)
-        header = [*description, end, FADE_OUT_MS]  # as in pyx/engines/speech_ducker.pyx
+            self._sidechain = None
+            data |= self._bind(background, sample_rate)
         super().__init__(
-            data=np.concatenate(
-                [header, speech_model.weights(), samples.ravel()], dtype=np.float32
-            ),
+            data=pack(data),
             margin_db=margin_db,
             rise_db=rise_db,
             attack_ms=attack_ms,
@@ -96,9 +88,7 @@ class SpeechDucker(Effect):
             loop=loop,
         )
 
-    def _bind(
-        self, background: AnyPath | AnyAudio, rate: float | None
-    ) -> tuple[list[float], Audio]:
+    def _bind(self, background: AnyPath | AnyAudio, rate: float | None) -> dict[str, ArrayLike]:
         source = open_background(background, rate)
         audio = held_in_memory(source)
         if isinstance(background, str | os.PathLike):
@@ -109,7 +99,7 @@ class SpeechDucker(Effect):
             self._given.update(background=audio, sample_rate=rate)
         held = ArraySource(audio, source.rate)
         powers = [overall_power(weighted_powers(adapt(held, channels=width))) for width in (1, 2)]
-        return [len(audio), source.rate, *powers], audio
+        return {"background": audio, "sample_rate": source.rate, "overall_power": powers}
 
     @property
     def background(self) -> Path | Audio | None:

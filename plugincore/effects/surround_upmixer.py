@@ -5,9 +5,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from plugincore._audio import check_choice
-from plugincore._native.engines import surround_upmixer
+from plugincore.effects.declaration import Declaration
 from plugincore.effects.effect import Effect
-from plugincore.effects.parameters import Gain
 from plugincore.effects.upmix_model import UpmixModel
 from plugincore.io.atomic import AnyPath
 
@@ -16,7 +15,7 @@ Method = Literal["hmm", "passive"]
 
 def choose_model(method: str, model: UpmixModel | AnyPath | None) -> UpmixModel | None:
     """The model that `method` runs: the one given, else the bundled one, or none for passive."""
-    check_choice("method", method, ("hmm", "passive"))
+    check_choice("method", method, SurroundUpmixer.method.choices)
     if method == "passive":
         if model is not None:
             raise ValueError("the passive method uses no model; leave it out, or use 'hmm'")
@@ -44,13 +43,12 @@ class SurroundUpmixer(Effect):
     >>> surround = SurroundUpmixer(surround_db=3, center_db=-6)(song, 48000)
     """
 
-    _algorithm = surround_upmixer.ALGORITHM
-    _widths = {1: 6, 2: 6}
-    _lowest_rate = 16_000
+    _declaration = Declaration("SurroundUpmixer")
 
-    surround_db = Gain(0.0, "Moves sound between the fronts and the surrounds.")
-    center_db = Gain(0.0, "Below 0, leaves centred sound in the fronts. Above 0, raises it.")
-    lfe_db = Gain(-10.0, "The gain of the bass sent to the LFE, which players raise by 10 dB.")
+    method = _declaration.choice("method")
+    surround_db = _declaration.number("surround_db")
+    center_db = _declaration.number("center_db")
+    lfe_db = _declaration.number("lfe_db")
 
     def __init__(
         self,
@@ -64,16 +62,12 @@ class SurroundUpmixer(Effect):
         self._model = choose_model(method, model)
         self._given = Path(model).absolute() if isinstance(model, str | os.PathLike) else model
         super().__init__(
-            data=self._model._packed() if self._model else (),
+            data=self._model._packed() if self._model else b"",
+            method=method,
             surround_db=surround_db,
             center_db=center_db,
             lfe_db=lfe_db,
         )
-
-    @property
-    def method(self) -> Method:
-        """How the surrounds are made."""
-        return "hmm" if self._model else "passive"
 
     @property
     def model(self) -> UpmixModel | None:

@@ -4,16 +4,17 @@ import dataclasses
 import functools
 import numbers
 from collections.abc import Mapping
-from importlib import resources
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from plugincore import models
 from plugincore._audio import check_choice
 from plugincore._native.dsp.upmix_analysis import BAND_EDGES_HZ, CUE_COUNT
 from plugincore.io.archive import read_arrays
 from plugincore.io.atomic import AnyPath, atomic_output
+from plugincore.models.weights import pack, unpack
 
 VERSION = 1
 BANDS = len(BAND_EDGES_HZ) - 1
@@ -24,7 +25,7 @@ LONGEST_CREDIT = 2000
 LARGEST_FILE = 16 << 20
 
 # Each array's axes after the first, which is the side, and the range of its values. The ranges
-# keep the engine finite on any audio. This is also the order in which the engine reads them.
+# keep the engine finite on any audio.
 _ARRAYS = {
     "start": (("states",), 0, 1),
     "transitions": (("states", "states"), 0, 1),
@@ -139,12 +140,10 @@ class UpmixModel:
         known = {name: value for name, value in values.items() if value is not None}
         return {"upmix_model_version": VERSION, **known}
 
-    def _packed(self) -> NDArray[np.float32]:
-        """The model as pyx/dsp/upmix_predictor.pxd lays it out."""
-        header = [self.method == "paper", *self.weights.shape, self.evidence]
-        sides = range(len(self.weights))
-        arrays = [getattr(self, name)[side].ravel() for side in sides for name in _ARRAYS]
-        return np.concatenate([header, *arrays], dtype=np.float32)
+    def _packed(self) -> bytes:
+        """The model in the format of the bundled ones, which the engine reads."""
+        stored = self._stored()
+        return pack(stored, version=stored.pop("upmix_model_version"))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, UpmixModel):
@@ -199,5 +198,5 @@ def _restore(stored: Mapping[str, Any]) -> UpmixModel:
 
 @functools.cache
 def _bundled() -> UpmixModel:
-    with resources.as_file(resources.files(__package__) / "upmix_model.npz") as path:
-        return UpmixModel.load(path)
+    version, tensors = unpack(models.bundled()["upmix"])
+    return _restore({"upmix_model_version": version, **tensors})

@@ -1,6 +1,6 @@
 """A song without its voice."""
 
-from plugincore.effects.parameters import OFF, Gain
+from plugincore.effects.declaration import Declaration
 from plugincore.effects.vocal_separator import VocalSeparator
 
 
@@ -14,8 +14,10 @@ class VocalRemover(VocalSeparator):
     >>> with_a_guide = VocalRemover(vocals_db=-12)(song, 44100)
     """
 
-    vocals_db = Gain(OFF, "The gain of the vocals.")
-    accompaniment_db = Gain(0.0, "The gain of everything else.")
+    _declaration = Declaration("VocalRemover")
+
+    vocals_db = _declaration.number("vocals_db")
+    accompaniment_db = _declaration.number("accompaniment_db")
 
     def __init__(
         self,

@@ -1,8 +1,7 @@
 """The voice in a song, and its accompaniment."""
 
-from plugincore._native.engines import vocal_separator
+from plugincore.effects.declaration import Declaration
 from plugincore.effects.effect import Effect
-from plugincore.effects.parameters import OFF, Gain
 
 
 class VocalSeparator(Effect):
@@ -19,12 +18,10 @@ class VocalSeparator(Effect):
     >>> vocal_up = VocalSeparator(vocals_db=2, accompaniment_db=0)(song, 44100)
     """
 
-    _algorithm = vocal_separator.ALGORITHM
-    _widths = {1: 1, 2: 2}
-    _ports = ("vocals", "accompaniment")
+    _declaration = Declaration("VocalSeparator")
 
-    vocals_db = Gain(0.0, "The gain of the vocals.")
-    accompaniment_db = Gain(OFF, "The gain of everything else.")
+    vocals_db = _declaration.number("vocals_db")
+    accompaniment_db = _declaration.number("accompaniment_db")
 
     def __init__(
         self,

@@ -1,6 +1,6 @@
 # A-weighted power (IEC 61672-1), a hop at a time, of several channels for the price of one.
 
-from plugincore._native.core cimport pc_arena
+from core cimport pc_arena
 
 
 cdef enum:
@@ -17,9 +17,9 @@ cdef struct AWeighting:
     float* interleaved
 
 
-cdef void a_weighting_prepare(AWeighting* self, pc_arena* arena, double sample_rate, int channels,
-                              int hop) noexcept nogil
+cdef extern void a_weighting_prepare(AWeighting* self, pc_arena* arena, double sample_rate,
+                                     int channels, int hop) noexcept nogil
 
 # Takes the next hop of each channel, and writes the mean square of each after weighting.
-cdef void a_weighting_measure(AWeighting* self, const float* const* rows,
-                              float* powers) noexcept nogil
+cdef extern void a_weighting_measure(AWeighting* self, const float* const* rows,
+                                     float* powers) noexcept nogil

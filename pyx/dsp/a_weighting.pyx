@@ -6,32 +6,30 @@ of the curve. So each pole is mapped directly, and one free zero corrects the to
 
 from libc.math cimport cos, exp, pow, sqrt
 
-from plugincore._native.core cimport (
-    PC_PI,
-    pc_arena_free,
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_state,
-    pc_table,
-)
-from plugincore._native.dsp.lanes cimport PC_LANES, pc_lanes, pc_load, pc_store
-
-import numpy as np
+from core cimport PC_PI, pc_arena, pc_state, pc_table
+from dsp.lanes cimport PC_LANES, pc_lanes, pc_load, pc_store
 
 
 cdef enum:
     SECTIONS = 6
 
-cdef double[4] POLES_HZ = [20.598997, 107.65265, 737.86223, 12194.217]
-cdef int[4] POLE_ORDERS = [2, 1, 1, 2]
-cdef double REFERENCE_HZ = 1000
+cdef const double REFERENCE_HZ = 1000
+
+
+cdef double pole_hz(int pole) noexcept nogil:
+    cdef const double* table = [20.598997, 107.65265, 737.86223, 12194.217]
+    return table[pole]
+
+
+cdef int pole_order(int pole) noexcept nogil:
+    return 2 if pole == 0 or pole == 3 else 1
 
 
 cdef double standard_power(double hz) noexcept nogil:
     cdef double power = pow(hz, 8)
     cdef int k
     for k in range(4):
-        power /= pow(hz * hz + POLES_HZ[k] * POLES_HZ[k], POLE_ORDERS[k])
+        power /= pow(hz * hz + pole_hz(k) * pole_hz(k), pole_order(k))
     return power
 
 
@@ -43,7 +41,7 @@ cdef double filter_power(const AWeighting* self, double angle) noexcept nogil:
     cdef double power = pow(root_power(1, angle), 4) * pow(root_power(self.zero, angle), 2)
     cdef int k
     for k in range(4):
-        power /= pow(root_power(self.poles[k], angle), POLE_ORDERS[k])
+        power /= pow(root_power(self.poles[k], angle), pole_order(k))
     return power
 
 
@@ -53,7 +51,7 @@ cdef void a_weighting_prepare(AWeighting* self, pc_arena* arena, double sample_r
     cdef double top = top_hz * per_hz, reference = REFERENCE_HZ * per_hz, wanted, half
     cdef int k
     for k in range(4):
-        self.poles[k] = exp(-POLES_HZ[k] * per_hz)
+        self.poles[k] = exp(-pole_hz(k) * per_hz)
     # The zero that makes the curve exact at `top_hz` is the smaller root of a quadratic.
     self.zero = 0
     wanted = sqrt(standard_power(top_hz) / standard_power(REFERENCE_HZ)
@@ -68,9 +66,9 @@ cdef void a_weighting_prepare(AWeighting* self, pc_arena* arena, double sample_r
 
 cdef inline void filter_lanes(const AWeighting* self, int first, float* sums) noexcept nogil:
     """A recursion cannot be vectorised along time, so each channel takes a lane."""
-    cdef float[SECTIONS] zeros = [1, 1, 1, 1, self.zero, self.zero]
-    cdef float[SECTIONS] poles = [self.poles[0], self.poles[0], self.poles[1], self.poles[2],
-                                  self.poles[3], self.poles[3]]
+    cdef float[6] zeros = [1, 1, 1, 1, self.zero, self.zero]
+    cdef float[6] poles = [self.poles[0], self.poles[0], self.poles[1], self.poles[2],
+                           self.poles[3], self.poles[3]]
     cdef pc_lanes held[SECTIONS]
     cdef pc_lanes x, y, total = pc_load(sums + first)
     cdef int i, k
@@ -90,7 +88,7 @@ cdef inline void filter_lanes(const AWeighting* self, int first, float* sums) no
 
 cdef void a_weighting_measure(AWeighting* self, const float* const* rows,
                               float* powers) noexcept nogil:
-    cdef float[METER_CHANNELS] sums = [0, 0, 0, 0, 0, 0, 0, 0]
+    cdef float[8] sums = [0, 0, 0, 0, 0, 0, 0, 0]
     cdef int channel, i
     for channel in range(self.channels):
         for i in range(self.hop):
@@ -99,34 +97,3 @@ cdef void a_weighting_measure(AWeighting* self, const float* const* rows,
         filter_lanes(self, i * PC_LANES, sums)
     for channel in range(self.channels):
         powers[channel] = sums[channel] * self.scale
-
-
-cdef class Meter:
-    cdef pc_arena arena
-    cdef AWeighting weighting
-
-    def __cinit__(self, double sample_rate, int channels, int hop):
-        if not 0 < channels <= METER_CHANNELS or hop < 1:
-            raise ValueError(f"a meter takes 1 to {METER_CHANNELS} channels and a positive hop")
-        a_weighting_prepare(&self.weighting, &self.arena, sample_rate, channels, hop)
-        if self.arena.failed:
-            raise MemoryError("not enough memory for a meter")
-
-    def __dealloc__(self):
-        pc_arena_free(&self.arena)
-
-    def powers(self, const float[:, ::1] audio):
-        cdef int channel, channels = self.weighting.channels, hop = self.weighting.hop
-        if audio.shape[0] != channels or audio.shape[1] % hop:
-            raise ValueError(f"this meter takes {channels} channels in whole hops of {hop}")
-        cdef float[:, ::1] powers = np.empty((audio.shape[1] // hop, channels), np.float32)
-        cdef const float* rows[METER_CHANNELS]
-        cdef Py_ssize_t t
-        with nogil:
-            mode = pc_denormals_off()
-            for t in range(powers.shape[0]):
-                for channel in range(channels):
-                    rows[channel] = &audio[channel, t * hop]
-                a_weighting_measure(&self.weighting, rows, &powers[t, 0])
-            pc_denormals_restore(mode)
-        return np.asarray(powers).mean(axis=1)

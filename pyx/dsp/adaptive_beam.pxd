@@ -4,10 +4,10 @@
 # Solving takes time as the cube of the microphones. For a large array the bins are cut into slices,
 # and the engine's hop with them, so that no one block does all the work.
 #
-# The settings' data are the reference microphone's index, then every position in metres.
+# The settings' data are "positions" in metres, and the index of the "reference" microphone.
 
-from plugincore._native.core cimport pc_control, pc_hop, pc_setup
-from plugincore._native.dsp.stft cimport Stft
+from core cimport pc_control, pc_hop, pc_setup
+from dsp.stft cimport Stft
 
 
 cdef struct Beam:
@@ -41,16 +41,17 @@ ctypedef void (*SliceFilter)(void* effect, int first, int last) noexcept nogil
 
 
 # Sets the hop and the delay, unless the data do not fit. Needs the parameter `adaptation_ms`.
-cdef void beam_prepare(Beam* self, pc_setup* setup) noexcept nogil
+cdef extern void beam_prepare(Beam* self, pc_setup* setup) noexcept nogil
 
-cdef void beam_reset(Beam* self) noexcept nogil
+cdef extern void beam_reset(Beam* self) noexcept nogil
 
-cdef void beam_process(Beam* self, const pc_hop* hop, SliceFilter filter_slice,
-                       void* effect) noexcept nogil
+cdef extern void beam_process(Beam* self, const pc_hop* hop, SliceFilter filter_slice,
+                              void* effect) noexcept nogil
 
 # The share of R that one hop leaves, at the present `adaptation_ms`.
-cdef float beam_memory(const Beam* self) noexcept nogil
+cdef extern float beam_memory(const Beam* self) noexcept nogil
 
 # R = memory R + weight x x^H. Then fills `out_re`, `out_im` and `response`, with `loading` times
 # the mean of R's diagonal added to that diagonal.
-cdef void beam_filter(Beam* self, float memory, float loading, int first, int last) noexcept nogil
+cdef extern void beam_filter(Beam* self, float memory, float loading, int first,
+                             int last) noexcept nogil

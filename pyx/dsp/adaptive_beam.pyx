@@ -3,23 +3,12 @@
 from libc.math cimport exp
 from libc.string cimport memcpy, memset
 
-from plugincore._native.core cimport (
-    pc_control_named,
-    pc_hop,
-    pc_in,
-    pc_out,
-    pc_setup,
-    pc_state,
-    pc_table,
+from core cimport (
+    pc_control_named, pc_hop, pc_in, pc_out, pc_setup, pc_state, pc_table, pc_weights_number,
+    pc_weights_view,
 )
-from plugincore._native.dsp.lanes cimport PC_LANES, pc_lanes, pc_load, pc_store
-from plugincore._native.dsp.stft cimport (
-    SINE,
-    frame_length,
-    stft_analyse,
-    stft_prepare,
-    stft_synthesise,
-)
+from dsp.lanes cimport PC_LANES, pc_lanes, pc_load, pc_store
+from dsp.stft cimport SINE, frame_length, stft_analyse, stft_prepare, stft_synthesise
 
 
 cdef struct Complex:
@@ -27,14 +16,16 @@ cdef struct Complex:
     pc_lanes im
 
 
-cdef double FRAME_MS = 85
-cdef float LEAST_LOADING = 1e-20  # keeps silence solvable
+cdef const double FRAME_MS = 85
+cdef const float LEAST_LOADING = 1e-20  # keeps silence solvable
 
 
 cdef void beam_prepare(Beam* self, pc_setup* setup) noexcept nogil:
     cdef int frame = frame_length(setup.sample_rate, FRAME_MS), count = setup.channels
     cdef size_t stride
-    if setup.data_size != <size_t>count + 1 or not 0 <= setup.data[0] < count:
+    self.positions = pc_weights_view(setup.data, setup.arena, "positions", count)
+    self.reference = <int>pc_weights_number(setup.data, "reference", 0)
+    if self.positions == NULL or not 0 <= self.reference < count:
         return
     self.slices = 1 if count <= 10 else 4 if count <= 16 else 8
     setup.hop = frame // 2 // self.slices
@@ -43,8 +34,6 @@ cdef void beam_prepare(Beam* self, pc_setup* setup) noexcept nogil:
     self.incoming = pc_state(setup.arena, count * self.stft.hop)
     self.outgoing = pc_state(setup.arena, self.stft.hop)
     self.microphones = count
-    self.reference = <int>setup.data[0]
-    self.positions = setup.data + 1
     self.spacing_hz = setup.sample_rate / frame
     self.hop_ms = 1000 * self.stft.hop / setup.sample_rate
     self.adaptation = pc_control_named(setup, "adaptation_ms")

@@ -6,11 +6,7 @@
 # and so do the azimuths +a and -a. No table of the whole plane is kept, since reading one is slower
 # than the sums: a single bin's steering is turned from each bin to the next.
 
-from plugincore._native.core cimport PC_MOST_CHANNELS, pc_arena
-
-
-cdef enum:
-    SPEED_OF_SOUND = 343  # metres a second
+from core cimport PC_MOST_CHANNELS, pc_arena
 
 
 cdef struct Scanner:
@@ -25,13 +21,17 @@ cdef struct Scanner:
 
 
 # `spacing_hz` is the distance between bins. The caller checks `arena.failed`.
-cdef void scanner_prepare(Scanner* self, pc_arena* arena, const float* positions, int microphones,
-                          int bins, double spacing_hz) noexcept nogil
+cdef extern void scanner_prepare(Scanner* self, pc_arena* arena, const float* positions,
+                                 int microphones, int bins, double spacing_hz) noexcept nogil
 
 # Steers to bin `k`, which is 0 or the one after the last.
-cdef void scanner_tune(Scanner* self, int k) noexcept nogil
+cdef extern void scanner_tune(Scanner* self, int k) noexcept nogil
 
 # The azimuth of the plane's maximum at that bin, in whole degrees, and the maximum itself.
 # Microphone m's value is `re[m * stride]` and `im[m * stride]`.
-cdef int scanner_peak(Scanner* self, const float* re, const float* im, Py_ssize_t stride,
-                      float* magnitude) noexcept nogil
+cdef extern int scanner_peak(Scanner* self, const float* re, const float* im, Py_ssize_t stride,
+                             float* magnitude) noexcept nogil
+
+# Writes the whole plane at that bin: 181 values, from -90 to +90 degrees.
+cdef extern void scanner_row(Scanner* self, const float* re, const float* im, Py_ssize_t stride,
+                             float* row) noexcept nogil

@@ -1,24 +1,11 @@
-"""The azimuth-frequency plane, for streams and for arrays of spectra."""
+"""The azimuth-frequency plane."""
 
 from libc.math cimport cos, fabs, sin
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
-from plugincore._native.core cimport (
-    PC_MOST_CHANNELS,
-    PC_PI,
-    pc_abs,
-    pc_arena,
-    pc_arena_free,
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_in,
-    pc_out,
-    pc_sqrt,
-    pc_table,
-)
-
-import numpy as np
+from core cimport PC_MOST_CHANNELS, PC_PI, pc_abs, pc_arena, pc_in, pc_out, pc_sqrt, pc_table
+from dsp.steering cimport Point, Wave, lead_seconds
 
 
 cdef extern from "vector.h" nogil:
@@ -32,9 +19,7 @@ cdef enum:
     GROUP_SIZE = 2 * TERMS * ANGLES  # a row of cosines and a row of sines for each term
     SEED_EVERY = 32
 
-cdef double SAME_PLACE_M = 1e-6
-
-SPEED_OF_SOUND_M_PER_S = float(SPEED_OF_SOUND)
+cdef const double SAME_PLACE_M = 1e-6
 
 
 cdef int pair_up(Scanner* self, const float* positions, double* distances) noexcept nogil:
@@ -61,13 +46,15 @@ cdef int pair_up(Scanner* self, const float* positions, double* distances) noexc
 
 
 cdef void steer(float* steering, const double* distances, int terms, double hz) noexcept nogil:
-    cdef double radians_per_metre
+    cdef double phase
     cdef int term, angle
     for angle in range(ANGLES):
-        radians_per_metre = 2 * PC_PI * hz * sin(min(angle, 90) * PC_PI / 180) / <int>SPEED_OF_SOUND
         for term in range(terms):
-            steering[2 * term * ANGLES + angle] = cos(radians_per_metre * distances[term])
-            steering[(2 * term + 1) * ANGLES + angle] = sin(radians_per_metre * distances[term])
+            phase = 2 * PC_PI * hz * lead_seconds(
+                Point(distances[term], 0, 0), Wave(min(angle, 90), 0, 0)
+            )
+            steering[2 * term * ANGLES + angle] = cos(phase)
+            steering[(2 * term + 1) * ANGLES + angle] = sin(phase)
 
 
 cdef void scanner_prepare(Scanner* self, pc_arena* arena, const float* positions, int microphones,
@@ -219,57 +206,7 @@ cdef inline void unfold(pc_in sums, float scale, pc_out row) noexcept nogil:
             row[90 + side * i] = scale * pc_sqrt(re * re + im * im)
 
 
-cdef class AfPlane:
-    cdef pc_arena arena
-    cdef Scanner scanner
-    cdef int bins
-
-    def __cinit__(self, positions_m, int bins, double spacing_hz):
-        cdef const float[::1] positions = np.ascontiguousarray(positions_m, np.float32)
-        if not 2 <= positions.shape[0] <= PC_MOST_CHANNELS or bins < 1:
-            raise ValueError(f"an AF plane needs bins, and 2 to {PC_MOST_CHANNELS} microphones")
-        self.bins = bins
-        scanner_prepare(&self.scanner, &self.arena, &positions[0], positions.shape[0], bins,
-                        spacing_hz)
-        if self.arena.failed:
-            raise MemoryError("not enough memory for an AF plane")
-
-    def __dealloc__(self):
-        pc_arena_free(&self.arena)
-
-    cdef const float[:, :, ::1] pairs(self, spectra):
-        if spectra.shape[:2] != (self.bins, self.scanner.microphones):
-            raise ValueError(f"spectra shaped {spectra.shape} do not fit this AF plane")
-        return np.ascontiguousarray(spectra, np.complex64).view(np.float32)
-
-    def peaks(self, spectra):
-        cdef const float[:, :, ::1] x = self.pairs(spectra)
-        cdef Py_ssize_t stride = x.shape[2], frames = stride // 2, k, t
-        found = np.empty((self.bins, frames), np.int8), np.empty((self.bins, frames), np.float32)
-        cdef signed char[:, ::1] azimuths = found[0]
-        cdef float[:, ::1] magnitudes = found[1]
-        with nogil:
-            mode = pc_denormals_off()
-            for k in range(self.bins):
-                scanner_tune(&self.scanner, k)
-                for t in range(frames):
-                    azimuths[k, t] = scanner_peak(&self.scanner, &x[k, 0, 2 * t],
-                                                  &x[k, 0, 2 * t + 1], stride, &magnitudes[k, t])
-            pc_denormals_restore(mode)
-        return found
-
-    def magnitudes(self, spectra):
-        cdef const float[:, :, ::1] x = self.pairs(spectra)
-        cdef Py_ssize_t stride = x.shape[2], frames = stride // 2, k, t
-        cdef Scanner* scanner = &self.scanner
-        result = np.empty((self.bins, frames, 181), np.float32)
-        cdef float[:, :, ::1] plane = result
-        with nogil:
-            mode = pc_denormals_off()
-            for k in range(self.bins):
-                scanner_tune(scanner, k)
-                for t in range(frames):
-                    sum_groups(scanner, &x[k, 0, 2 * t], &x[k, 0, 2 * t + 1], stride)
-                    unfold(scanner.sums, <float>1 / scanner.microphones, &plane[k, t, 0])
-            pc_denormals_restore(mode)
-        return result
+cdef void scanner_row(Scanner* self, const float* re, const float* im, Py_ssize_t stride,
+                      float* row) noexcept nogil:
+    sum_groups(self, re, im, stride)
+    unfold(self.sums, <float>1 / self.microphones, row)

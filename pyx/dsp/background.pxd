@@ -1,7 +1,7 @@
 # Plays a recording of any rate and width at the rate and width of a voice, once or in a loop.
 
-from plugincore._native.core cimport pc_arena, pc_ring
-from plugincore._native.dsp.resampler cimport Resampler
+from core cimport pc_arena, pc_ring
+from dsp.resampler cimport Resampler
 
 
 cdef struct Recording:
@@ -32,12 +32,12 @@ cdef struct Background:
 
 
 # Mixes `count` samples of any number of channels to one or two. Six are taken as 5.1.
-cdef void change_width(const float* const* rows, int channels, float* const* out, int out_channels,
-                       int count) noexcept nogil
+cdef extern void change_width(const float* const* rows, int channels, float* const* out,
+                              int out_channels, int count) noexcept nogil
 
 # The samples outlive the player. The caller checks `arena.failed`; clearing the arena rewinds.
-cdef void background_prepare(Background* self, pc_arena* arena, Recording recording,
-                             double sample_rate, int channels, int hop) noexcept nogil
+cdef extern void background_prepare(Background* self, pc_arena* arena, Recording recording,
+                                    double sample_rate, int channels, int hop) noexcept nogil
 
 # Writes the next hop of each channel. `loop` may change from one hop to the next.
-cdef void background_play(Background* self, bint loop, float* const* out) noexcept nogil
+cdef extern void background_play(Background* self, bint loop, float* const* out) noexcept nogil

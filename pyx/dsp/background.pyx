@@ -3,32 +3,20 @@
 from libc.math cimport lround
 from libc.string cimport memset
 
-from plugincore._native.core cimport (
-    PC_MOST_CHANNELS,
-    pc_arena_free,
-    pc_arena_state,
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_in,
-    pc_out,
-    pc_ring_prepare,
-    pc_ring_push,
-    pc_ring_view,
-    pc_sqrt,
-    pc_table,
+from core cimport (
+    PC_MOST_CHANNELS, pc_arena, pc_arena_state, pc_in, pc_out, pc_ring_prepare, pc_ring_push,
+    pc_ring_view, pc_sqrt, pc_table,
 )
-from plugincore._native.dsp.resampler cimport resample, resampler_prepare
+from dsp.resampler cimport Resampler, resample, resampler_prepare
 
-import numpy as np
-
-cdef double CROSSFADE_SECONDS = 1, TAPER_SECONDS = 0.01
-cdef float[6] SURROUND_TO_LEFT = [1, 0, 0.70710678, 0, 0.70710678, 0]  # ITU-R BS.775
-cdef float[6] SURROUND_TO_RIGHT = [0, 1, 0.70710678, 0, 0, 0.70710678]
+cdef const double CROSSFADE_SECONDS = 1, TAPER_SECONDS = 0.01
 
 
 cdef inline float side_weight(int channel, int channels, int side) noexcept nogil:
+    cdef const float* to_left = [1, 0, 0.70710678, 0, 0.70710678, 0]  # ITU-R BS.775
+    cdef const float* to_right = [0, 1, 0.70710678, 0, 0, 0.70710678]
     if channels == 6:
-        return SURROUND_TO_RIGHT[channel] if side else SURROUND_TO_LEFT[channel]
+        return to_right[channel] if side else to_left[channel]
     if channels % 2 and channel == channels - 1:
         return 1 if channels == 1 else 0.70710678  # the odd one out goes in the middle
     return channel % 2 == side
@@ -143,38 +131,3 @@ cdef void background_play(Background* self, bint loop, float* const* out) noexce
         resample(resampler, pc_ring_view(&self.history[channel]) + first, head.phase, out[channel],
                  self.hop)
     head.started, head.phase = True, travel % resampler.up
-
-
-cdef class Player:
-    cdef pc_arena arena
-    cdef Background background
-    cdef const float[:, ::1] audio
-    cdef bint loop
-
-    def __cinit__(self, const float[:, ::1] audio, double audio_rate, double sample_rate,
-                  int channels, int hop, bint loop):
-        if not 0 < audio.shape[0] <= PC_MOST_CHANNELS or channels not in (1, 2):
-            raise ValueError(f"a player mixes 1 to {PC_MOST_CHANNELS} channels to 1 or 2")
-        cdef Recording recording = Recording(NULL, audio.shape[1], audio.shape[0], audio_rate)
-        if recording.length:
-            recording.samples = &audio[0, 0]
-        self.audio, self.loop = audio, loop
-        background_prepare(&self.background, &self.arena, recording, sample_rate, channels, hop)
-        if self.arena.failed:
-            raise MemoryError("not enough memory to play the background")
-
-    def __dealloc__(self):
-        pc_arena_free(&self.arena)
-
-    def play(self, Py_ssize_t hops):
-        cdef int channels = self.background.channels, hop = self.background.hop
-        cdef float[:, ::1] out = np.empty((channels, hops * hop), np.float32)
-        cdef float* rows[2]
-        cdef Py_ssize_t t
-        with nogil:
-            mode = pc_denormals_off()
-            for t in range(hops):
-                rows[0], rows[1] = &out[0, t * hop], &out[channels - 1, t * hop]
-                background_play(&self.background, self.loop, rows)
-            pc_denormals_restore(mode)
-        return np.asarray(out)

@@ -2,6 +2,11 @@
 #
 # Powers are A-weighted mean squares, and levels are the same in decibels of full scale.
 
+cdef enum:
+    USUAL_VOICE_DB = -26  # assumed until the first word
+    TALKER_HOPS = 250  # of speech, over which a talker's level settles
+
+
 cdef struct VoiceLevel:
     int hops  # of speech, counted until the averages have settled
     float phrase_power
@@ -33,16 +38,19 @@ cdef struct Fader:
     float balance_db  # the gain under speech
 
 
-cdef void voice_reset(VoiceLevel* self) noexcept nogil
+cdef extern void voice_reset(VoiceLevel* self) noexcept nogil
 
 # Takes a hop of speech. Pauses are left out.
-cdef void voice_hear(VoiceLevel* self, float power) noexcept nogil
+cdef extern void voice_hear(VoiceLevel* self, float power) noexcept nogil
 
 # `overall_power` is that of the whole piece, or negative when it is still to be heard.
-cdef void music_reset(MusicLevel* self, float overall_power) noexcept nogil
-cdef void music_hear(MusicLevel* self, float power) noexcept nogil
+cdef extern void music_reset(MusicLevel* self, float overall_power) noexcept nogil
+cdef extern void music_hear(MusicLevel* self, float power) noexcept nogil
 
 # Returns the gain for the end of the next hop. `speech` says whether someone speaks `lead_ms`
 # later. A fader starts as zeros.
-cdef float fader_step(Fader* self, const FaderSettings* settings, bint speech, float lead_ms,
-                      float voice_db, float music_db, float most_boost_db) noexcept nogil
+cdef extern float fader_step(Fader* self, const FaderSettings* settings, bint speech, float lead_ms,
+                             float voice_db, float music_db, float most_boost_db) noexcept nogil
+
+# The gain of the fade that ends a programme, with `left` of its `length` to go.
+cdef extern float ending_gain(double left, double length) noexcept nogil

@@ -2,29 +2,25 @@
 
 from libc.math cimport log10f, powf
 
-from plugincore._native.core cimport pc_clamp, pc_max, pc_min
+from core cimport pc_clamp, pc_max, pc_min
 
-import numpy as np
+cdef const float HOP_MS = 20
 
-cdef float HOP_MS = 20
-
-cdef float USUAL_VOICE_DB = -26  # assumed until the first word
-USUAL_VOICE = USUAL_VOICE_DB
-cdef float SILENT_VOICE = 1e-10
-cdef int PHRASE_HOPS = 30, TALKER_HOPS = 250
+cdef const float SILENT_VOICE = 1e-10
+cdef const int PHRASE_HOPS = 30
 # A phrase this far from the talker's level is probably another talker, and is followed sooner.
-cdef float SAME_TALKER_DB = 4, NEW_TALKER_HOPS = 40
+cdef const float SAME_TALKER_DB = 4, NEW_TALKER_HOPS = 40
 
-cdef float USUAL_MUSIC = 0.01  # assumed until the first note
-cdef int MOMENT_HOPS = 20, PASSAGE_HOPS = 400, PIECE_HOPS = 3000
-cdef float FADE_GATE = 0.1  # moments 10 dB under the piece move no average
-cdef float QUIET_PASSAGE = 0.5  # is raised by at most 3 dB
-cdef float LOUD_MOMENT = 4  # may eat at most 6 dB of the margin
-cdef float KNOWN_BOOST_DB = 30
+cdef const float USUAL_MUSIC = 0.01  # assumed until the first note
+cdef const int MOMENT_HOPS = 20, PASSAGE_HOPS = 400, PIECE_HOPS = 3000
+cdef const float FADE_GATE = 0.1  # moments 10 dB under the piece move no average
+cdef const float QUIET_PASSAGE = 0.5  # is raised by at most 3 dB
+cdef const float LOUD_MOMENT = 4  # may eat at most 6 dB of the margin
+cdef const float KNOWN_BOOST_DB = 30
 # Music that arrives live might be only hiss or a fade-in, so it earns its boost slowly.
-cdef float LIVE_GATE = 1e-6, LIVE_BOOST_DB = 15, FIRST_BOOST_DB = -10, BOOST_DB_PER_HOP = 0.2
+cdef const float LIVE_GATE = 1e-6, LIVE_BOOST_DB = 15, FIRST_BOOST_DB = -10, BOOST_DB_PER_HOP = 0.2
 
-cdef float BALANCE_FALL = 0.25, BALANCE_RISE = 0.04
+cdef const float BALANCE_FALL = 0.25, BALANCE_RISE = 0.04
 
 
 cdef inline float decibels(float power) noexcept nogil:
@@ -32,7 +28,7 @@ cdef inline float decibels(float power) noexcept nogil:
 
 
 cdef void voice_reset(VoiceLevel* self) noexcept nogil:
-    self[0] = VoiceLevel(0, 0, USUAL_VOICE_DB)
+    self[0] = VoiceLevel(0, 0, <int>USUAL_VOICE_DB)
 
 
 cdef void voice_hear(VoiceLevel* self, float power) noexcept nogil:
@@ -84,44 +80,6 @@ cdef float fader_step(Fader* self, const FaderSettings* settings, bint speech, f
     return powf(10, (self.balance_db + settings.rise_db * (1 - eased)) / 20)
 
 
-def voice_levels(const float[::1] powers):
-    cdef float[::1] levels = np.empty(powers.shape[0] + 1, np.float32)
-    cdef VoiceLevel voice
-    cdef Py_ssize_t t
-    voice_reset(&voice)
-    with nogil:
-        # A rehearsal on the first seconds, last hop first, leaves the meter right for the start.
-        for t in reversed(range(min(powers.shape[0], TALKER_HOPS))):
-            voice_hear(&voice, powers[t])
-        levels[0] = voice.level_db
-        for t in range(powers.shape[0]):
-            voice_hear(&voice, powers[t])
-            levels[t + 1] = voice.level_db
-    return np.asarray(levels)
-
-
-def music_levels(const float[::1] powers, float overall_power):
-    cdef float[::1] levels = np.empty(powers.shape[0], np.float32)
-    cdef MusicLevel music
-    cdef Py_ssize_t t
-    music_reset(&music, overall_power)
-    with nogil:
-        for t in range(powers.shape[0]):
-            music_hear(&music, powers[t])
-            levels[t] = music.level_db
-    return np.asarray(levels), music.most_boost_db
-
-
-def fade(speech, const float[::1] voice_db, const float[::1] music_db, float most_boost_db,
-         FaderSettings settings):
-    cdef const unsigned char[::1] speaking = np.ascontiguousarray(speech, np.uint8)
-    if not speaking.shape[0] == voice_db.shape[0] == music_db.shape[0]:
-        raise ValueError("the fader needs a decision and two levels for each hop")
-    cdef float[::1] gains = np.empty(speaking.shape[0], np.float32)
-    cdef Fader fader = Fader(False, 0, 0, 0)
-    cdef Py_ssize_t t
-    with nogil:
-        for t in range(speaking.shape[0]):
-            gains[t] = fader_step(&fader, &settings, speaking[t], 0, voice_db[t], music_db[t],
-                                  most_boost_db)
-    return np.asarray(gains)
+cdef float ending_gain(double left, double length) noexcept nogil:
+    cdef float share = pc_clamp(left / length, 0, 1)
+    return share * share

@@ -1,6 +1,6 @@
 # Likelihoods of an observation under each state's mixture of diagonal Gaussians.
 
-from plugincore._native.core cimport pc_arena
+from core cimport pc_arena
 
 
 cdef struct Gmm:
@@ -16,10 +16,10 @@ cdef struct Gmm:
 # `weights` is (states, mixtures); `means` and `variances` are (states, mixtures, stride). Only
 # the first `dimensions` are observed, which integrates the others out. Densities are raised to
 # the power `evidence`. The caller checks `arena.failed`.
-cdef void gmm_prepare(Gmm* gmm, pc_arena* arena, int states, int mixtures, int dimensions,
-                      int stride, const float* weights, const float* means,
-                      const float* variances, float evidence) noexcept nogil
+cdef extern void gmm_prepare(Gmm* gmm, pc_arena* arena, int states, int mixtures, int dimensions,
+                             int stride, const float* weights, const float* means,
+                             const float* variances, float evidence) noexcept nogil
 
 # Writes each state's log-likelihood, and each Gaussian's share of its state's likelihood.
-cdef void gmm_evaluate(const Gmm* gmm, const float* observation, float* log_likelihoods,
-                       float* shares) noexcept nogil
+cdef extern void gmm_evaluate(const Gmm* gmm, const float* observation, float* log_likelihoods,
+                              float* shares) noexcept nogil

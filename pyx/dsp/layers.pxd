@@ -1,16 +1,13 @@
 # The parts of a small network that runs one frame at a time: convolutions over past frames and
 # neighbouring places (bands or pitches), and a gated recurrent unit.
 
-from libc.stdint cimport int16_t
-
-from plugincore._native.core cimport pc_arena, pc_exp
+from core cimport pc_arena, pc_exp, pc_weights
 
 
-# Hands out stored weights in order. Asking for too many marks the arena as failed.
+# Where layers load from. A layer NAME is the tensors NAME.weight, shaped [inputs, outputs] or
+# [frames, places, inputs, outputs], and NAME.bias. The caller checks `arena.failed`.
 cdef struct Store:
-    const int16_t* next
-    int left
-    float step
+    pc_weights weights
     pc_arena* arena
 
 
@@ -47,28 +44,31 @@ cdef struct Recurrence:
     float* gates
 
 
-cdef float* store_take(Store* store, int rows, int columns, int stride) noexcept nogil
+cdef extern float* store_take(Store* store, const char* name, int rows, int columns) noexcept nogil
 
-cdef Plane plane_create(pc_arena* arena, int places, int channels, int depth) noexcept nogil
-cdef float* plane_frame(const Plane* plane, int age) noexcept nogil
+cdef extern Plane plane_create(pc_arena* arena, int places, int channels, int depth) noexcept nogil
+cdef extern float* plane_frame(const Plane* plane, int age) noexcept nogil
 # Forgets the oldest frame, and returns its storage as the newest.
-cdef float* plane_advance(Plane* plane) noexcept nogil
+cdef extern float* plane_advance(Plane* plane) noexcept nogil
 
-cdef Layer convolution(Store* store, int inputs, int outputs, Reach reach) noexcept nogil
-cdef Layer dense(Store* store, int inputs, int outputs) noexcept nogil
-cdef void convolve(const Layer* layer, const Plane* plane, float* result) noexcept nogil
-cdef void project(const Layer* layer, const float* values, int places, float* result) noexcept nogil
+cdef extern Layer convolution(Store* store, const char* name, int inputs, int outputs,
+                              Reach reach) noexcept nogil
+cdef extern Layer dense(Store* store, const char* name, int inputs, int outputs) noexcept nogil
+cdef extern void convolve(const Layer* layer, const Plane* plane, float* result) noexcept nogil
+cdef extern void project(const Layer* layer, const float* values, int places,
+                         float* result) noexcept nogil
 # result = the newest frame + max(its convolution, 0)
-cdef void refine(const Layer* layer, const Plane* plane, float* result) noexcept nogil
+cdef extern void refine(const Layer* layer, const Plane* plane, float* result) noexcept nogil
 
-cdef void rectify(float* values, int count) noexcept nogil
+cdef extern void rectify(float* values, int count) noexcept nogil
 # Adds a row of `bias` to each run of `span` places.
-cdef void add_bias(float* values, int places, int channels, const float* bias,
-                   int span) noexcept nogil
+cdef extern void add_bias(float* values, int places, int channels, const float* bias,
+                          int span) noexcept nogil
 
-# As torch.nn.GRU, with as many inputs as units: a multiple of 16.
-cdef Recurrence recurrence_create(Store* store, int units) noexcept nogil
-cdef void recurrence_step(Recurrence* unit, const float* values) noexcept nogil
+# As torch.nn.GRU, from the layers NAME.input and NAME.memory. `units` is a multiple of 16.
+cdef extern Recurrence recurrence_create(Store* store, const char* name, int inputs,
+                                         int units) noexcept nogil
+cdef extern void recurrence_step(Recurrence* unit, const float* values) noexcept nogil
 
 
 cdef inline float logistic(float x) noexcept nogil:

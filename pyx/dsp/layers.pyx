@@ -1,6 +1,8 @@
 """Streaming convolutions and a gated recurrent unit."""
 
-from plugincore._native.core cimport pc_arena, pc_in, pc_max, pc_out, pc_state, pc_table
+from libc.stdio cimport snprintf
+
+from core cimport pc_arena, pc_in, pc_max, pc_out, pc_state, pc_table, pc_weights_copy
 
 
 cdef extern from "layer.h" nogil:
@@ -15,18 +17,8 @@ cdef enum:
     MOST_TAPS = 9
 
 
-cdef float* store_take(Store* store, int rows, int columns, int stride) noexcept nogil:
-    cdef float* table = pc_table(store.arena, rows * stride)
-    cdef int row, column
-    if store.arena.failed or store.left < rows * columns:
-        store.arena.failed = True
-        return NULL
-    for row in range(rows):
-        for column in range(columns):
-            table[row * stride + column] = store.next[row * columns + column] * store.step
-    store.next += rows * columns
-    store.left -= rows * columns
-    return table
+cdef float* store_take(Store* store, const char* name, int rows, int columns) noexcept nogil:
+    return pc_weights_copy(store.weights, store.arena, name, "", rows, columns, columns)
 
 
 cdef Plane plane_create(pc_arena* arena, int places, int channels, int depth) noexcept nogil:
@@ -44,17 +36,20 @@ cdef float* plane_advance(Plane* plane) noexcept nogil:
     return plane_frame(plane, 0)
 
 
-cdef Layer convolution(Store* store, int inputs, int outputs, Reach reach) noexcept nogil:
+cdef Layer convolution(Store* store, const char* name, int inputs, int outputs,
+                       Reach reach) noexcept nogil:
     cdef Layer layer
     layer.inputs, layer.reach = inputs, reach
     layer.outputs = (outputs + PC_LAYER_GROUP - 1) // PC_LAYER_GROUP * PC_LAYER_GROUP
-    layer.weights = store_take(store, reach.frames * reach.places * inputs, outputs, layer.outputs)
-    layer.bias = store_take(store, 1, outputs, layer.outputs)
+    layer.weights = pc_weights_copy(store.weights, store.arena, name, ".weight",
+                                    reach.frames * reach.places * inputs, outputs, layer.outputs)
+    layer.bias = pc_weights_copy(store.weights, store.arena, name, ".bias", 1, outputs,
+                                 layer.outputs)
     return layer
 
 
-cdef Layer dense(Store* store, int inputs, int outputs) noexcept nogil:
-    return convolution(store, inputs, outputs, Reach(1, 1, 1, 1))
+cdef Layer dense(Store* store, const char* name, int inputs, int outputs) noexcept nogil:
+    return convolution(store, name, inputs, outputs, Reach(1, 1, 1, 1))
 
 
 cdef void convolve(const Layer* layer, const Plane* plane, float* result) noexcept nogil:
@@ -104,17 +99,21 @@ cdef void add_bias(float* values, int places, int channels, const float* bias,
         add(values + place * channels, bias + place // span * channels, channels)
 
 
-cdef Recurrence recurrence_create(Store* store, int units) noexcept nogil:
+cdef Recurrence recurrence_create(Store* store, const char* name, int inputs,
+                                  int units) noexcept nogil:
     cdef Recurrence unit
-    unit.from_input = dense(store, units, 3 * units)
-    unit.from_memory = dense(store, units, 3 * units)
+    cdef char part[64]
+    snprintf(part, sizeof(part), "%s.input", name)
+    unit.from_input = dense(store, part, inputs, 3 * units)
+    snprintf(part, sizeof(part), "%s.memory", name)
+    unit.from_memory = dense(store, part, units, 3 * units)
     unit.memory = pc_state(store.arena, units)
     unit.gates = pc_table(store.arena, 6 * units)
     return unit
 
 
 cdef void recurrence_step(Recurrence* unit, const float* values) noexcept nogil:
-    cdef int units = unit.from_input.inputs, i
+    cdef int units = unit.from_memory.inputs, i
     cdef float* heard = unit.gates
     cdef float* recalled = unit.gates + 3 * units
     cdef float recall, keep, fresh

@@ -8,7 +8,7 @@
 # Together they are the real and imaginary parts of a complex spectrum, which takes any gain or
 # phase shift. Pass NULL as `sines` for the plain MDCT.
 
-from plugincore._native.core cimport PC_MOST_CHANNELS, pc_arena, pc_fft, pc_ring
+from core cimport PC_MOST_CHANNELS, pc_arena, pc_fft, pc_ring
 
 
 cdef struct Mdct:
@@ -26,20 +26,20 @@ cdef struct Mdct:
 
 
 # Half of `hop` is an FFT size. The caller checks `arena.failed`; clearing the arena resets.
-cdef void mdct_prepare(Mdct* mdct, pc_arena* arena, int hop, int inputs,
-                       int outputs) noexcept nogil
+cdef extern void mdct_prepare(Mdct* mdct, pc_arena* arena, int hop, int inputs,
+                              int outputs) noexcept nogil
 
 # Takes the next hop of an input. Coefficient k is centred on (k + 1/2) / (2 hop) of the rate.
-cdef void mdct_analyse(Mdct* mdct, int channel, const float* samples, float* cosines,
-                       float* sines) noexcept nogil
+cdef extern void mdct_analyse(Mdct* mdct, int channel, const float* samples, float* cosines,
+                              float* sines) noexcept nogil
 
 # Adds a frame to an output, and writes the hop that it completes.
-cdef void mdct_synthesise(Mdct* mdct, int channel, const float* cosines, const float* sines,
-                          float* samples) noexcept nogil
+cdef extern void mdct_synthesise(Mdct* mdct, int channel, const float* cosines, const float* sines,
+                                 float* samples) noexcept nogil
 
 # The hop of input that lines up with the hop just synthesised.
-cdef const float* mdct_delayed(const Mdct* mdct, int channel) noexcept nogil
+cdef extern const float* mdct_delayed(const Mdct* mdct, int channel) noexcept nogil
 
 # Each band's share of the frame's mean square. Band b spans edges[b] up to edges[b + 1].
-cdef void band_energies(const Mdct* mdct, const float* cosines, const float* sines,
-                        const int* edges, int bands, float* energies) noexcept nogil
+cdef extern void band_energies(const Mdct* mdct, const float* cosines, const float* sines,
+                               const int* edges, int bands, float* energies) noexcept nogil

@@ -1,71 +1,17 @@
 """Non-negative matrix factorisation that fits only the entries it is told to trust."""
 
-from scipy.linalg.cython_blas cimport sgemm
-
-from plugincore._native.core cimport (
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_in,
-    pc_max,
-    pc_out,
-)
-
-import numpy as np
+from core cimport pc_in, pc_max, pc_out
 
 
-cdef void multiply(const float[:, ::1] a, bint transpose_a, const float[:, ::1] b, bint transpose_b,
-                   float[:, ::1] product) noexcept nogil:
-    """BLAS is column-major, so it is asked for the transposed product."""
-    cdef int rows = product.shape[0], columns = product.shape[1]
-    cdef int a_stride = a.shape[1], b_stride = b.shape[1]
-    cdef int inner = a.shape[0] if transpose_a else a.shape[1]
-    cdef char a_mode = c"T" if transpose_a else c"N", b_mode = c"T" if transpose_b else c"N"
-    cdef float one = 1, zero = 0
-    sgemm(&b_mode, &a_mode, &columns, &rows, &inner, &one, <float*>&b[0, 0], &b_stride,
-          <float*>&a[0, 0], &a_stride, &zero, &product[0, 0], &columns)
-
-
-cdef void divide_into(pc_in weighted, pc_out model, Py_ssize_t count) noexcept nogil:
+cdef void nmf_ratio(pc_in weighted, pc_out model, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
         model[i] = weighted[i] / (model[i] + <float>1e-9)
 
 
-cdef void update(pc_out factor, pc_in wanted, pc_in trusted, Py_ssize_t count) noexcept nogil:
-    """A value that no trusted entry bears on stays as it is."""
+cdef void nmf_update(pc_out factor, pc_in wanted, pc_in trusted, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
         factor[i] = pc_max(
             factor[i] * (wanted[i] + <float>1e-9) / (trusted[i] + <float>1e-9), <float>1e-12
         )
-
-
-def factorise(magnitudes, weights, start_gains, start_spectra, int steps):
-    result = [np.array(start, np.float32, order="C") for start in (start_gains, start_spectra)]
-    cdef float[:, ::1] gains = result[0], spectra = result[1]
-    shape = (gains.shape[0], spectra.shape[1])
-    if not magnitudes.shape == weights.shape == shape or gains.shape[1] != spectra.shape[0]:
-        raise ValueError("the magnitudes, weights and factors do not fit each other")
-    if not result[0].size or not result[1].size:
-        return tuple(result)
-    cdef const float[:, ::1] trust = np.ascontiguousarray(weights, np.float32)
-    cdef const float[:, ::1] weighted = np.ascontiguousarray(magnitudes * weights, np.float32)
-    cdef float[:, ::1] ratio = np.empty(shape, np.float32)
-    cdef float[:, :, ::1] for_gains = np.empty((2, *result[0].shape), np.float32)
-    cdef float[:, :, ::1] for_spectra = np.empty((2, *result[1].shape), np.float32)
-    cdef Py_ssize_t frames = gains.shape[0], rank = gains.shape[1], bins = spectra.shape[1]
-    with nogil:
-        mode = pc_denormals_off()
-        for _ in range(steps):
-            multiply(gains, False, spectra, False, ratio)
-            divide_into(&weighted[0, 0], &ratio[0, 0], frames * bins)
-            multiply(ratio, False, spectra, True, for_gains[0])
-            multiply(trust, False, spectra, True, for_gains[1])
-            update(&gains[0, 0], &for_gains[0, 0, 0], &for_gains[1, 0, 0], frames * rank)
-            multiply(gains, False, spectra, False, ratio)
-            divide_into(&weighted[0, 0], &ratio[0, 0], frames * bins)
-            multiply(gains, True, ratio, False, for_spectra[0])
-            multiply(gains, True, trust, False, for_spectra[1])
-            update(&spectra[0, 0], &for_spectra[0, 0, 0], &for_spectra[1, 0, 0], rank * bins)
-        pc_denormals_restore(mode)
-    return tuple(result)

@@ -1,28 +1,14 @@
-"""Unmixes more panned sources than there are channels, one bin at a time.
-
-A source's gains are (cos, sin) of its pan angle. Spectra are read as (re, im) pairs.
-"""
+"""Unmixes more panned sources than there are channels, one bin at a time."""
 
 from libc.string cimport memcpy, memset
 
-from plugincore._native.core cimport (
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_exp,
-    pc_in,
-    pc_log,
-    pc_max,
-    pc_min,
-    pc_out,
-)
+from core cimport pc_exp, pc_in, pc_log, pc_max, pc_min, pc_out
 
-import numpy as np
-
-cdef float AMBIENCE_PRIOR = 0.5  # the odds of one source in ambience against a given pair
-cdef float AMBIENCE_WEIGHT = 0.25  # under 1/2 per channel, so that errors drain into the sources
-cdef float CONTRAST = 0.85  # variances are powers raised to this, as estimates overstate them
-cdef float NEIGHBOURS = 0.3  # the weight of the frames on either side
-cdef float SILENCE = 1e-30
+cdef const float AMBIENCE_PRIOR = 0.5  # the odds of one source in ambience against a given pair
+cdef const float AMBIENCE_WEIGHT = 0.25  # under 1/2 per channel, so that errors drain into the sources
+cdef const float CONTRAST = 0.85  # variances are powers raised to this, as estimates overstate them
+cdef const float NEIGHBOURS = 0.3  # the weight of the frames on either side
+cdef const float SILENCE = 1e-30
 
 
 cdef void null_shares(pc_in left, pc_in right, pc_in cross, float cosine, float sine,
@@ -76,39 +62,30 @@ cdef void apply_votes(pc_in on_left, pc_in on_right, pc_in total, pc_in left, pc
         source[2 * k + 1] = from_left * left[2 * k + 1] + from_right * right[2 * k + 1]
 
 
-def likeliest_pairs(spectra, const float[:, :, ::1] covariance, const float[:, ::1] gains):
-    cdef const float[:, :, ::1] mix = spectra.view(np.float32)
-    cdef int sources = gains.shape[1], bins = covariance.shape[2], i, j
-    cdef Py_ssize_t t, frames = covariance.shape[1]
-    if spectra.shape != (2, frames, bins) or covariance.shape[0] != 3 or gains.shape[0] != 2:
-        raise ValueError("the spectra, their covariance and the gains do not match")
-    result = np.empty((sources, frames, bins), np.complex64)
-    cdef float[:, :, ::1] found = result.view(np.float32)
-    cdef float[:, ::1] shares = np.empty((sources, bins), np.float32)
-    cdef float[:, ::1] votes = np.empty((2 * sources + 1, bins), np.float32)
-    cdef float* total = &votes[2 * sources, 0]
-    cdef float determinant
-    with nogil:
-        mode = pc_denormals_off()
-        for t in range(frames):
-            memset(&votes[0, 0], 0, (2 * sources + 1) * bins * sizeof(float))
-            for i in range(sources):
-                null_shares(&covariance[0, t, 0], &covariance[1, t, 0], &covariance[2, t, 0],
-                            gains[0, i], gains[1, i], &shares[i, 0], bins)
-            for i in range(sources):
-                vote_alone(&shares[i, 0], gains[0, i], gains[1, i], &votes[2 * i, 0],
-                           &votes[2 * i + 1, 0], total, bins)
-                for j in range(sources):
-                    if j != i:
-                        determinant = gains[0, i] * gains[1, j] - gains[1, i] * gains[0, j]
-                        vote_pair(&shares[i, 0], &shares[j, 0], determinant,
-                                  gains[1, j] / determinant, -gains[0, j] / determinant,
-                                  &votes[2 * i, 0], &votes[2 * i + 1, 0], total, bins)
-            for i in range(sources):
-                apply_votes(&votes[2 * i, 0], &votes[2 * i + 1, 0], total, &mix[0, t, 0],
-                            &mix[1, t, 0], &found[i, t, 0], bins)
-        pc_denormals_restore(mode)
-    return result
+cdef void vote_on_pairs(const PannedFrame* frame, const float* left, const float* right,
+                        const float* cross, float* scratch) noexcept nogil:
+    cdef int sources = frame.sources, bins = frame.bins, i, j
+    cdef float* shares = scratch
+    cdef float* on_left = shares + sources * bins
+    cdef float* on_right = on_left + sources * bins
+    cdef float* total = on_right + sources * bins
+    cdef float cosine, sine, determinant
+    memset(on_left, 0, (2 * sources + 1) * bins * sizeof(float))
+    for i in range(sources):
+        null_shares(left, right, cross, frame.cosines[i], frame.sines[i], shares + i * bins, bins)
+    for i in range(sources):
+        cosine, sine = frame.cosines[i], frame.sines[i]
+        vote_alone(shares + i * bins, cosine, sine, on_left + i * bins, on_right + i * bins, total,
+                   bins)
+        for j in range(sources):
+            if j != i:
+                determinant = cosine * frame.sines[j] - sine * frame.cosines[j]
+                vote_pair(shares + i * bins, shares + j * bins, determinant,
+                          frame.sines[j] / determinant, -frame.cosines[j] / determinant,
+                          on_left + i * bins, on_right + i * bins, total, bins)
+    for i in range(sources):
+        apply_votes(on_left + i * bins, on_right + i * bins, total, frame.mix[0], frame.mix[1],
+                    frame.estimates + i * frame.stride, bins)
 
 
 cdef void add_scaled(pc_in values, float scale, pc_out total, int count) noexcept nogil:
@@ -160,49 +137,34 @@ cdef void project(pc_in variance, float cosine, float sine, pc_in left, pc_in ri
         source[2 * k + 1] = variance[k] * (cosine * left[2 * k + 1] + sine * right[2 * k + 1])
 
 
-cdef void measure(const float[:, :, ::1] mix, const float[:, :, ::1] estimates,
-                  const float[:, ::1] gains, Py_ssize_t t, float* rest,
-                  float* powers) noexcept nogil:
-    """Add up frame t's power in each source, and after them in what they leave of the mix."""
-    cdef int sources = gains.shape[1], bins = mix.shape[2] // 2, channel, i
+cdef void measure_sources(const PannedFrame* frame, float* rest, float* powers) noexcept nogil:
+    cdef int sources = frame.sources, bins = frame.bins, channel, i
     for i in range(sources):
-        add_power(&estimates[i, t, 0], 1, powers + i * bins, bins)
+        add_power(frame.estimates + i * frame.stride, 1, powers + i * bins, bins)
     for channel in range(2):
-        memcpy(rest, &mix[channel, t, 0], 2 * bins * sizeof(float))
+        memcpy(rest, frame.mix[channel], 2 * bins * sizeof(float))
         for i in range(sources):
-            add_scaled(&estimates[i, t, 0], -gains[channel, i], rest, 2 * bins)
+            add_scaled(frame.estimates + i * frame.stride,
+                       -(frame.sines[i] if channel else frame.cosines[i]), rest, 2 * bins)
         add_power(rest, AMBIENCE_WEIGHT, powers + sources * bins, bins)
 
 
-def refine(spectra, source_spectra, const float[:, ::1] gains):
-    cdef const float[:, :, ::1] mix = spectra.view(np.float32)
-    cdef float[:, :, ::1] estimates = source_spectra.view(np.float32)
-    cdef int sources = gains.shape[1], bins = mix.shape[2] // 2, i
-    cdef Py_ssize_t t, frames = mix.shape[1]
-    if source_spectra.shape != (sources, frames, bins) or not mix.shape[0] == gains.shape[0] == 2:
-        raise ValueError("the spectra, the sources and the gains do not match")
-    cdef float[:, ::1] powers = np.zeros((3, (sources + 1) * bins), np.float32)  # a ring of frames
-    cdef float[:, ::1] variances = np.empty((sources + 1, bins), np.float32)
-    cdef float[:, ::1] model = np.empty((3, bins), np.float32)
-    cdef float[:, ::1] white = np.empty((2, 2 * bins), np.float32)
-    with nogil:
-        mode = pc_denormals_off()
-        for t in range(-1, frames):
-            memset(&powers[(t + 1) % 3, 0], 0, powers.shape[1] * sizeof(float))
-            if t + 1 < frames:
-                measure(mix, estimates, gains, t + 1, &white[0, 0], &powers[(t + 1) % 3, 0])
-            if t < 0:
-                continue
-            to_variance(&powers[(t + 2) % 3, 0], &powers[t % 3, 0], &powers[(t + 1) % 3, 0],
-                        &variances[0, 0], powers.shape[1])
-            memset(&model[0, 0], 0, 3 * bins * sizeof(float))
-            for i in range(sources):
-                add_scaled(&variances[i, 0], gains[0, i] * gains[0, i], &model[0, 0], bins)
-                add_scaled(&variances[i, 0], gains[1, i] * gains[1, i], &model[1, 0], bins)
-                add_scaled(&variances[i, 0], gains[0, i] * gains[1, i], &model[2, 0], bins)
-            whiten(&model[0, 0], &model[1, 0], &model[2, 0], &variances[sources, 0],
-                   &mix[0, t, 0], &mix[1, t, 0], &white[0, 0], &white[1, 0], bins)
-            for i in range(sources):
-                project(&variances[i, 0], gains[0, i], gains[1, i], &white[0, 0], &white[1, 0],
-                        &estimates[i, t, 0], bins)
-        pc_denormals_restore(mode)
+cdef void filter_sources(const PannedFrame* frame, const float* before, const float* powers,
+                         const float* after, float* scratch) noexcept nogil:
+    cdef int sources = frame.sources, bins = frame.bins, i
+    cdef float* variances = scratch
+    cdef float* model = variances + (sources + 1) * bins
+    cdef float* white = model + 3 * bins
+    cdef float cosine, sine
+    to_variance(before, powers, after, variances, (sources + 1) * bins)
+    memset(model, 0, 3 * bins * sizeof(float))
+    for i in range(sources):
+        cosine, sine = frame.cosines[i], frame.sines[i]
+        add_scaled(variances + i * bins, cosine * cosine, model, bins)
+        add_scaled(variances + i * bins, sine * sine, model + bins, bins)
+        add_scaled(variances + i * bins, cosine * sine, model + 2 * bins, bins)
+    whiten(model, model + bins, model + 2 * bins, variances + sources * bins, frame.mix[0],
+           frame.mix[1], white, white + 2 * bins, bins)
+    for i in range(sources):
+        project(variances + i * bins, frame.cosines[i], frame.sines[i], white, white + 2 * bins,
+                frame.estimates + i * frame.stride, bins)

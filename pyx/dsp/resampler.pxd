@@ -3,7 +3,7 @@
 # A resampler is only a table: the caller keeps the input, and the phase, which is the position of
 # the next output between two inputs in steps of 1 / up.
 
-from plugincore._native.core cimport pc_arena
+from core cimport pc_arena
 
 
 cdef struct Resampler:
@@ -15,10 +15,10 @@ cdef struct Resampler:
 
 
 # The filter spans `periods` samples at the lower rate. Its Kaiser window has the shape `beta`.
-cdef void resampler_prepare(Resampler* self, pc_arena* arena, int from_rate, int to_rate,
-                            int periods, double beta) noexcept nogil
+cdef extern void resampler_prepare(Resampler* self, pc_arena* arena, int from_rate, int to_rate,
+                                   int periods, double beta) noexcept nogil
 
 # Writes `count` samples, the first of them at `source[taps / 2 - 1]` plus the phase. Reads at most
 # `(phase + count * down) / up + taps` samples.
-cdef void resample(const Resampler* self, const float* source, int phase, float* out,
-                   int count) noexcept nogil
+cdef extern void resample(const Resampler* self, const float* source, int phase, float* out,
+                          int count) noexcept nogil

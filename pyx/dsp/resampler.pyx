@@ -2,11 +2,11 @@
 
 from libc.math cimport ceil, sin, sqrt
 
-from plugincore._native.core cimport PC_PI, pc_dot, pc_table
-from plugincore._native.dsp.lanes cimport PC_LANES, pc_lanes, pc_load, pc_store, pc_transpose
+from core cimport PC_PI, pc_arena, pc_dot, pc_table
+from dsp.lanes cimport PC_LANES, pc_lanes, pc_load, pc_store, pc_transpose
 
-cdef double BANDWIDTH = 0.94  # where the response is 6 dB down, as a share of the lower Nyquist
-cdef int MOST_PHASES = 512
+cdef const double BANDWIDTH = 0.94  # where the response is 6 dB down, as a share of the lower Nyquist
+cdef const int MOST_PHASES = 512
 
 
 cdef double bessel_i0(double x) noexcept nogil:

@@ -6,31 +6,17 @@ the cache. Real parts lie on and below the diagonal, and imaginary parts above i
 """
 
 from libc.math cimport log
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from plugincore._native.core cimport (
-    PC_MOST_CHANNELS,
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_dot,
-    pc_exp,
-    pc_in,
-    pc_log,
-    pc_max,
-    pc_out,
-    pc_sqrt,
-    pc_sum,
-)
+from core cimport PC_MOST_CHANNELS, pc_dot, pc_exp, pc_in, pc_log, pc_max, pc_out, pc_sqrt, pc_sum
 
-import numpy as np
-
-cdef float SILENCE = 1e-12  # for whitened data
-cdef double LOADING = 1e-5  # above the rounding of single-precision sums
+cdef const float SILENCE = 1e-12  # for whitened data
+cdef const double LOADING = 1e-5  # above the rounding of single-precision sums
 
 # However certain its neighbours are, a source keeps this much of a chance.
-cdef float BAND_FLOOR = 0.01
-cdef float NEAR_FLOOR = 0.03
-cdef float BIN_FLOOR = 0.01
+cdef const float BAND_FLOOR = 0.01
+cdef const float NEAR_FLOOR = 0.03
+cdef const float BIN_FLOOR = 0.01
 
 
 cdef inline void square(pc_in z, pc_out power, int frames) noexcept nogil:
@@ -52,57 +38,30 @@ cdef inline void split(pc_in pairs, pc_out re, pc_out im, int frames) noexcept n
         re[t], im[t] = pairs[2 * t], pairs[2 * t + 1]
 
 
-cdef class OuterProducts:
-    """One bin's products at a time, in rows that zeros pad to whole vectors."""
-
-    cdef const float[:, :, ::1] pairs
-    cdef float[:, ::1] z, rows
-    cdef int bins, size, frames, padded
-
-    def __cinit__(self, spectra):
-        self.pairs = np.ascontiguousarray(spectra, np.complex64).view(np.float32)
-        self.bins, self.size, self.frames = spectra.shape
-        if not (0 < self.size <= PC_MOST_CHANNELS and self.frames):
-            raise ValueError(f"no spatial mixture fits spectra shaped {spectra.shape}")
-        self.padded = (self.frames + 15) // 16 * 16
-        self.z = np.zeros((self.size, 2 * self.padded), np.float32)
-        self.rows = np.empty((self.size * self.size, self.padded), np.float32)
-
-    cdef void load(self, int k) noexcept nogil:
-        cdef int size = self.size, i, j
-        for i in range(size):
-            split(&self.pairs[k, i, 0], &self.z[i, 0], &self.z[i, self.padded], self.frames)
-            square(&self.z[i, 0], &self.rows[i * size + i, 0], self.padded)
-            for j in range(i):
-                cross(&self.z[i, 0], &self.z[j, 0], &self.rows[i * size + j, 0],
-                      &self.rows[j * size + i, 0], self.padded)
+cdef void products_load(Products* self, const float* spectra) noexcept nogil:
+    cdef int size = self.size, padded = self.padded, i, j
+    cdef float* z
+    for i in range(size):
+        z = self.z + 2 * i * padded
+        split(spectra + 2 * i * self.frames, z, z + padded, self.frames)
+        square(z, self.rows + (i * size + i) * padded, padded)
+        for j in range(i):
+            cross(z, self.z + 2 * j * padded, self.rows + (i * size + j) * padded,
+                  self.rows + (j * size + i) * padded, padded)
 
 
-def scatter(spectra, const float[:, :, ::1] weights):
-    cdef OuterProducts products = OuterProducts(spectra)
-    cdef int size = products.size, sources = weights.shape[1], k, source, i, j, t
-    if weights.shape[0] != products.bins or weights.shape[2] != products.frames:
-        raise ValueError("the weights do not fit the spectra")
-    result = np.zeros((products.bins, sources, size, size), np.complex64)
-    cdef float[:, :, :, ::1] pairs = result.view(np.float32)
-    cdef float[::1] weight = np.zeros(products.padded, np.float32)
-    cdef float re, im
-    with nogil:
-        mode = pc_denormals_off()
-        for k in range(products.bins):
-            products.load(k)
-            for source in range(sources):
-                for t in range(products.frames):
-                    weight[t] = weights[k, source, t]
-                for i in range(size):
-                    for j in range(i + 1):
-                        re = pc_dot(&products.rows[i * size + j, 0], &weight[0], products.padded)
-                        pairs[k, source, i, 2 * j] = pairs[k, source, j, 2 * i] = re
-                    for j in range(i):
-                        im = pc_dot(&products.rows[j * size + i, 0], &weight[0], products.padded)
-                        pairs[k, source, i, 2 * j + 1], pairs[k, source, j, 2 * i + 1] = im, -im
-        pc_denormals_restore(mode)
-    return result
+cdef void products_scatter(Products* self, const float* weights, float* shape) noexcept nogil:
+    cdef int size = self.size, padded = self.padded, i, j, lower, upper
+    memset(self.spare, 0, padded * sizeof(float))
+    memcpy(self.spare, weights, self.frames * sizeof(float))
+    for i in range(size):
+        for j in range(i + 1):
+            lower, upper = i * size + j, j * size + i
+            shape[2 * lower] = pc_dot(self.rows + lower * padded, self.spare, padded)
+            shape[2 * upper] = shape[2 * lower]
+            if j < i:
+                shape[2 * lower + 1] = pc_dot(self.rows + upper * padded, self.spare, padded)
+                shape[2 * upper + 1] = -shape[2 * lower + 1]
 
 
 cdef inline void subtract_row(double* re, double* im, const double* pivot_re,
@@ -178,32 +137,12 @@ cdef inline void rate_distances(pc_in distance, float size, float log_determinan
         score[t] = size * pc_log(closeness[t]) - (log_determinant if distance[t] > SILENCE else 0)
 
 
-def log_likelihood(spectra, shapes):
-    cdef OuterProducts products = OuterProducts(spectra)
-    cdef int size = products.size, sources = shapes.shape[1], k, source
-    if shapes.shape != (products.bins, sources, size, size):
-        raise ValueError("the shapes do not fit the spectra")
-    cdef const float[:, :, :, ::1] pairs = np.ascontiguousarray(shapes, np.complex64).view(
-        np.float32
-    )
-    shape = products.bins, sources, products.frames
-    found = np.empty(shape, np.float32), np.empty(shape, np.float32)
-    cdef float[:, :, ::1] scores = found[0], closeness = found[1]
-    cdef float[::1] distance = np.empty(products.padded, np.float32)
+cdef void products_score(Products* self, const float* shape, float* scores,
+                         float* closeness) noexcept nogil:
     cdef float coefficients[PC_MOST_CHANNELS * PC_MOST_CHANNELS]
-    cdef float log_determinant
-    with nogil:
-        mode = pc_denormals_off()
-        for k in range(products.bins):
-            products.load(k)
-            for source in range(sources):
-                log_determinant = invert(&pairs[k, source, 0, 0], size, coefficients)
-                combine(&products.rows[0, 0], coefficients, size * size, products.padded,
-                        &distance[0])
-                rate_distances(&distance[0], size, log_determinant, &scores[k, source, 0],
-                               &closeness[k, source, 0], products.frames)
-        pc_denormals_restore(mode)
-    return found
+    cdef float log_determinant = invert(shape, self.size, coefficients)
+    combine(self.rows, coefficients, self.size * self.size, self.padded, self.spare)
+    rate_distances(self.spare, self.size, log_determinant, scores, closeness, self.frames)
 
 
 cdef inline void add_scaled(pc_in values, float scale, pc_out total, int count) noexcept nogil:
@@ -212,13 +151,14 @@ cdef inline void add_scaled(pc_in values, float scale, pc_out total, int count) 
         total[i] += scale * values[i]
 
 
-cdef float slide(const float[:, :, ::1] shares, int k, int radius, float* total) noexcept nogil:
+cdef float slide(const float* shares, int bins, int size, int k, int radius,
+                 float* total) noexcept nogil:
     """Move a sum over the bins within `radius` on to bin `k`. Return one over their count."""
-    cdef int bins = shares.shape[0], size = shares.shape[1] * shares.shape[2], entering
+    cdef int entering
     for entering in range(k + radius if k else 0, min(k + radius + 1, bins)):
-        add_scaled(&shares[entering, 0, 0], 1, total, size)
+        add_scaled(shares + <size_t>entering * size, 1, total, size)
     if k > radius:
-        add_scaled(&shares[k - radius - 1, 0, 0], -1, total, size)
+        add_scaled(shares + <size_t>(k - radius - 1) * size, -1, total, size)
     return <float>1 / (min(k + radius + 1, bins) - max(k - radius, 0))
 
 
@@ -243,27 +183,26 @@ cdef inline void divide(pc_out values, pc_in total, int count) noexcept nogil:
         values[i] /= total[i]
 
 
-def share_out(float[:, :, ::1] scores, const float[:, :, ::1] shares, int band_radius,
-              int near_radius):
-    cdef int bins = scores.shape[0], sources = scores.shape[1], frames = scores.shape[2], k, source
-    if tuple(shares.shape)[:3] != (bins, sources, frames) or min(band_radius, near_radius) < 0:
-        raise ValueError("the shares and radii do not fit the scores")
-    cdef float[:, ::1] band = np.zeros((sources, frames), np.float32), near = band.copy()
-    cdef float[::1] best = np.empty(frames, np.float32), total = best.copy()
+cdef void share_scores(float* scores, const float* shares, int bins, int sources, int frames,
+                       int band_radius, int near_radius, float* scratch) noexcept nogil:
+    cdef int size = sources * frames, k, source, row, t
+    cdef float* band = scratch
+    cdef float* near = band + size
+    cdef float* best = near + size
+    cdef float* total = best + frames
     cdef float per_band, per_near, in_bin
-    with nogil:
-        mode = pc_denormals_off()
-        for k in range(bins if sources and frames else 0):
-            per_band = slide(shares, k, band_radius, &band[0, 0])
-            per_near = slide(shares, k, near_radius, &near[0, 0])
-            best[:] = -1e30
-            total[:] = 0
-            for source in range(sources):
-                raise_to(&scores[k, source, 0], &best[0], frames)
-            for source in range(sources):
-                in_bin = pc_sqrt(pc_sum(&shares[k, source, 0], frames) / frames + BIN_FLOOR)
-                weigh(&scores[k, source, 0], &best[0], &band[source, 0], per_band,
-                      &near[source, 0], per_near, in_bin, &total[0], frames)
-            for source in range(sources):
-                divide(&scores[k, source, 0], &total[0], frames)
-        pc_denormals_restore(mode)
+    for k in range(bins):
+        per_band = slide(shares, bins, size, k, band_radius, band)
+        per_near = slide(shares, bins, size, k, near_radius, near)
+        for t in range(frames):
+            best[t], total[t] = -1e30, 0
+        for source in range(sources):
+            raise_to(scores + source * frames, best, frames)
+        for source in range(sources):
+            row = source * frames
+            in_bin = pc_sqrt(pc_sum(shares + <size_t>k * size + row, frames) / frames + BIN_FLOOR)
+            weigh(scores + row, best, band + row, per_band, near + row, per_near, in_bin, total,
+                  frames)
+        for source in range(sources):
+            divide(scores + source * frames, total, frames)
+        scores += size

@@ -1,26 +1,16 @@
 # Whether someone is speaking: a small recurrent network over the speech features.
 
-from plugincore._native.core cimport pc_arena
-from plugincore._native.dsp.speech_features cimport FEATURES, SpeechFeatures
+from core cimport pc_arena, pc_weights
+from dsp.layers cimport Layer, Recurrence
+from dsp.speech_features cimport SpeechFeatures
 
 
 cdef enum:
-    UNITS = 32
+    SPEECH_MODEL_VERSION = 1
     DETECTOR_LAG = 5  # hops that the network hears after the one that it judges
 
 
-cdef struct Weights:  # matrices have a row for each input
-    float dense[FEATURES * UNITS]
-    float dense_bias[UNITS]
-    float input[UNITS * 3 * UNITS]
-    float input_bias[3 * UNITS]
-    float recurrent[UNITS * 3 * UNITS]
-    float output[UNITS]
-    float output_bias
-
-
 cdef struct Recollection:  # what a new stream forgets
-    float units[UNITS]
     float envelope  # natural logarithms of power
     float talker
     int hops_of_talk
@@ -29,18 +19,22 @@ cdef struct Recollection:  # what a new stream forgets
 
 cdef struct SpeechDetector:
     SpeechFeatures features
-    const Weights* weights
+    Layer embed, decide
+    Recurrence recurrence
     Recollection* past
 
 
-# The weights outlive the detector. The caller checks `arena.failed`; clearing the arena resets it.
-cdef void detector_prepare(SpeechDetector* self, pc_arena* arena, double sample_rate,
-                           const Weights* weights) noexcept nogil
+# The caller checks `arena.failed`; clearing the arena resets it.
+cdef extern void detector_prepare(SpeechDetector* self, pc_arena* arena, double sample_rate,
+                                  pc_weights weights) noexcept nogil
 
 # Takes the next hop of one or two channels, and returns the evidence, as a log-likelihood ratio,
 # that the hop DETECTOR_LAG before it held speech.
-cdef float detector_listen(SpeechDetector* self, const float* const* rows,
-                           int channels) noexcept nogil
+cdef extern float detector_listen(SpeechDetector* self, const float* const* rows,
+                                  int channels) noexcept nogil
 
 # Weighs that evidence against what came before, with the forward step of a two-state HMM.
-cdef bint detector_decide(SpeechDetector* self, float evidence) noexcept nogil
+cdef extern bint detector_decide(SpeechDetector* self, float evidence) noexcept nogil
+
+# Writes that HMM's transitions, [from][to].
+cdef extern void detector_transitions(float* transitions) noexcept nogil

@@ -3,8 +3,8 @@
 # The shipped weights are fitted to these exact features. After any change to them, run
 # tools/speech_detector/fit.py again.
 
-from plugincore._native.core cimport pc_arena, pc_rfft, pc_ring
-from plugincore._native.dsp.resampler cimport Resampler
+from core cimport pc_arena, pc_rfft, pc_ring
+from dsp.resampler cimport Resampler
 
 
 cdef enum:
@@ -42,11 +42,12 @@ cdef struct SpeechFeatures:
 
 
 # The samples in 20 ms, to the nearest.
-cpdef int speech_hop(double sample_rate) noexcept nogil
+cdef extern int speech_hop(double sample_rate) noexcept nogil
 
 # The caller checks `arena.failed`; clearing the arena resets the stream.
-cdef void features_prepare(SpeechFeatures* self, pc_arena* arena, double sample_rate) noexcept nogil
+cdef extern void features_prepare(SpeechFeatures* self, pc_arena* arena,
+                                  double sample_rate) noexcept nogil
 
 # Takes the next hop of one or two channels, and describes the 40 ms that end with it.
-cdef void features_extract(SpeechFeatures* self, const float* const* rows, int channels,
-                           float* features) noexcept nogil
+cdef extern void features_extract(SpeechFeatures* self, const float* const* rows, int channels,
+                                  float* features) noexcept nogil

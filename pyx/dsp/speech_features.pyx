@@ -6,36 +6,13 @@ Each feature is shifted and scaled to lie roughly between -2 and 2.
 from libc.math cimport sin
 from libc.string cimport memset
 
-from plugincore._native.core cimport (
-    PC_PI,
-    pc_abs,
-    pc_arena_free,
-    pc_arena_state,
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_dot,
-    pc_exp,
-    pc_in,
-    pc_largest,
-    pc_log,
-    pc_max,
-    pc_min,
-    pc_out,
-    pc_rfft_create,
-    pc_rfft_forward,
-    pc_rfft_inverse,
-    pc_ring_prepare,
-    pc_ring_push,
-    pc_ring_view,
-    pc_sqrt,
-    pc_state,
-    pc_sum,
-    pc_table,
+from core cimport (
+    PC_PI, pc_abs, pc_arena, pc_arena_state, pc_dot, pc_exp, pc_in, pc_largest, pc_log, pc_max,
+    pc_min, pc_out, pc_rfft_create, pc_rfft_forward, pc_rfft_inverse, pc_ring_prepare, pc_ring_push,
+    pc_ring_view, pc_sqrt, pc_state, pc_sum, pc_table,
 )
-from plugincore._native.dsp.lpc cimport lp_analyse
-from plugincore._native.dsp.resampler cimport resample, resampler_prepare
-
-import numpy as np
+from dsp.lpc cimport lp_analyse
+from dsp.resampler cimport resample, resampler_prepare
 
 
 cdef enum:
@@ -57,15 +34,12 @@ cdef enum:  # where each group of features starts
     RESIDUAL = 34
     PITCH = 35
 
-# Evenly spaced in mels from 70 to 3700 Hz.
-cdef int[BANDS + 1] EDGES = [4, 10, 16, 24, 31, 40, 50, 61, 73, 87, 102, 119, 137, 158, 182, 208,
-                             237]
-cdef float PRE_EMPHASIS = 0.9
-cdef float PEAK_DECAY = 0.008  # 1.7 dB a second
-cdef float FLOOR_FALL = 0.25, FLOOR_RISE = 0.01
+cdef const float PRE_EMPHASIS = 0.9
+cdef const float PEAK_DECAY = 0.008  # 1.7 dB a second
+cdef const float FLOOR_FALL = 0.25, FLOOR_RISE = 0.01
 
 
-cpdef int speech_hop(double sample_rate) noexcept nogil:
+cdef int speech_hop(double sample_rate) noexcept nogil:
     return <int>(sample_rate / HOPS_PER_SECOND + 0.5)
 
 
@@ -120,11 +94,14 @@ cdef inline void advance_frame(SpeechFeatures* self, const float* mono) noexcept
 
 
 cdef inline void describe_bands(Listening* heard, pc_in power, pc_out features) noexcept nogil:
+    # Evenly spaced in mels from 70 to 3700 Hz.
+    cdef const int* edges = [4, 10, 16, 24, 31, 40, 50, 61, 73, 87, 102, 119, 137, 158, 182, 208,
+                             237]
     cdef float levels[BANDS + 1]  # the last is their total
     cdef float depth, excess
     cdef int k
     for k in range(BANDS):
-        levels[k] = pc_sum(power + EDGES[k], EDGES[k + 1] - EDGES[k])
+        levels[k] = pc_sum(power + edges[k], edges[k + 1] - edges[k])
     heard.level = pc_log(pc_sum(levels, BANDS) + <float>1e-12)
     heard.peak = pc_max(heard.level, heard.peak - PEAK_DECAY) if heard.hops else heard.level
     # Nothing counts as deeper than 70 dB under the peak, so digital silence is only a quiet room.
@@ -192,25 +169,3 @@ cdef void features_extract(SpeechFeatures* self, const float* const* rows, int c
     memset(self.im, 0, BINS * sizeof(float))
     pc_rfft_inverse(self.plan, self.re, self.im, self.correlation)
     describe_pitch(self, features + PITCH)
-
-
-def extract(const float[::1] mono, double sample_rate):
-    cdef Py_ssize_t t, hop = speech_hop(sample_rate)
-    cdef float[:, ::1] features = np.empty((mono.shape[0] // hop, FEATURES), np.float32)
-    cdef pc_arena arena
-    cdef SpeechFeatures extractor
-    cdef const float* row
-    memset(&arena, 0, sizeof(arena))
-    features_prepare(&extractor, &arena, sample_rate)
-    try:
-        if arena.failed:
-            raise MemoryError("not enough memory for speech features")
-        with nogil:
-            mode = pc_denormals_off()
-            for t in range(features.shape[0]):
-                row = &mono[t * hop]
-                features_extract(&extractor, &row, 1, &features[t, 0])
-            pc_denormals_restore(mode)
-    finally:
-        pc_arena_free(&arena)
-    return np.asarray(features)

@@ -3,7 +3,7 @@
 # Spectra are unscaled, as numpy.fft.rfft gives them for the windowed frame. Output lags input by
 # `frame - hop` samples, which is the `delay` of an engine with no look-ahead.
 
-from plugincore._native.core cimport PC_MOST_CHANNELS, pc_arena, pc_rfft, pc_ring
+from core cimport PC_MOST_CHANNELS, pc_arena, pc_in, pc_out, pc_rfft, pc_ring
 
 
 # The analysis window. Synthesis uses its least-squares dual, so any hop up to half a frame works.
@@ -25,19 +25,23 @@ cdef struct Stft:
 
 
 # The fast frame size nearest to a duration: 4, 5 or 6 times a power of two, and at least 128.
-cpdef int frame_length(double sample_rate, double milliseconds) noexcept nogil
+cdef extern int frame_length(double sample_rate, double milliseconds) noexcept nogil
 
 # `hop` divides `frame`. The caller checks `arena.failed`; clearing the arena resets the stream.
-cdef void stft_prepare(Stft* stft, pc_arena* arena, int frame, int hop, int inputs, int outputs,
-                       Window window) noexcept nogil
+cdef extern void stft_prepare(Stft* stft, pc_arena* arena, int frame, int hop, int inputs,
+                              int outputs, Window window) noexcept nogil
 
 # Takes the next hop of an input, and writes `bins` values to each of `re` and `im`.
-cdef void stft_analyse(Stft* stft, int channel, const float* samples, float* re,
-                       float* im) noexcept nogil
+cdef extern void stft_analyse(Stft* stft, int channel, const float* samples, float* re,
+                              float* im) noexcept nogil
 
 # Adds a spectrum to an output, and writes the hop that it completes.
-cdef void stft_synthesise(Stft* stft, int channel, const float* re, const float* im,
-                          float* samples) noexcept nogil
+cdef extern void stft_synthesise(Stft* stft, int channel, const float* re, const float* im,
+                                 float* samples) noexcept nogil
 
 # The hop of input that lines up with the hop just synthesised.
-cdef const float* stft_delayed(const Stft* stft, int channel) noexcept nogil
+cdef extern const float* stft_delayed(const Stft* stft, int channel) noexcept nogil
+
+# Between the two parts of a spectrum and NumPy's complex numbers.
+cdef extern void to_pairs(pc_in re, pc_in im, pc_out pairs, Py_ssize_t count) noexcept nogil
+cdef extern void from_pairs(pc_in pairs, pc_out re, pc_out im, Py_ssize_t count) noexcept nogil

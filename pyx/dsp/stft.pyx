@@ -1,31 +1,14 @@
-"""The streaming STFT, and the same for arrays."""
+"""The streaming STFT."""
 
 from libc.math cimport fabs, log, sin
-from libc.string cimport memset
 
-from plugincore._native.core cimport (
-    PC_PI,
-    pc_arena,
-    pc_arena_free,
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_fft_supports,
-    pc_in,
-    pc_out,
-    pc_rfft_create,
-    pc_rfft_forward,
-    pc_rfft_inverse,
-    pc_ring_prepare,
-    pc_ring_push,
-    pc_ring_view,
-    pc_state,
-    pc_table,
+from core cimport (
+    PC_PI, pc_arena, pc_in, pc_out, pc_rfft_create, pc_rfft_forward, pc_rfft_inverse,
+    pc_ring_prepare, pc_ring_push, pc_ring_view, pc_state, pc_table,
 )
 
-import numpy as np
 
-
-cpdef int frame_length(double sample_rate, double milliseconds) noexcept nogil:
+cdef int frame_length(double sample_rate, double milliseconds) noexcept nogil:
     cdef double wanted = sample_rate * milliseconds / 1000
     cdef int best = 128, octave, multiple
     for octave in range(5, 20):
@@ -100,73 +83,15 @@ cdef const float* stft_delayed(const Stft* stft, int channel) noexcept nogil:
     return pc_ring_view(&stft.history[channel])
 
 
-cdef inline void pack(pc_in re, pc_in im, pc_out pairs, Py_ssize_t count) noexcept nogil:
+cdef void to_pairs(pc_in re, pc_in im, pc_out pairs, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
         pairs[2 * i] = re[i]
         pairs[2 * i + 1] = im[i]
 
 
-cdef inline void unpack(pc_in pairs, pc_out re, pc_out im, Py_ssize_t count) noexcept nogil:
+cdef void from_pairs(pc_in pairs, pc_out re, pc_out im, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
         re[i] = pairs[2 * i]
         im[i] = pairs[2 * i + 1]
-
-
-cdef class Transform:
-    cdef pc_arena arena
-    cdef Stft stft
-    cdef float* re
-    cdef float* im
-
-    def __cinit__(self, int frame, int hop, str window="hann"):
-        if frame % 2 or not pc_fft_supports(frame) or not 0 < hop < frame or frame % hop:
-            raise ValueError(f"no STFT has a frame of {frame} and a hop of {hop}")
-        stft_prepare(&self.stft, &self.arena, frame, hop, 1, 1,
-                     {"hann": HANN, "sine": SINE}[window])
-        self.re = pc_table(&self.arena, self.stft.bins)
-        self.im = pc_table(&self.arena, self.stft.bins)
-        if self.arena.failed:
-            raise MemoryError("not enough memory for an STFT")
-
-    def __dealloc__(self):
-        pc_arena_free(&self.arena)
-
-    def analyse(self, audio):
-        cdef int hop = self.stft.hop, bins = self.stft.bins
-        cdef Py_ssize_t channel, t, frames = (audio.shape[1] + self.stft.frame - 1) // hop
-        cdef const float[:, ::1] padded = np.pad(
-            np.ascontiguousarray(audio, np.float32), ((0, 0), (0, frames * hop - audio.shape[1]))
-        )
-        spectra = np.empty((padded.shape[0], frames, bins), np.complex64)
-        cdef float[:, :, ::1] pairs = spectra.view(np.float32)
-        with nogil:
-            mode = pc_denormals_off()
-            for channel in range(padded.shape[0]):
-                # The padding leaves the history silent for the next channel.
-                for t in range(frames):
-                    stft_analyse(&self.stft, 0, &padded[channel, t * hop], self.re, self.im)
-                    pack(self.re, self.im, &pairs[channel, t, 0], bins)
-            pc_denormals_restore(mode)
-        return spectra
-
-    def synthesise(self, spectra, Py_ssize_t length):
-        cdef int hop = self.stft.hop, bins = self.stft.bins, delay = self.stft.frame - hop
-        cdef const float[:, :, ::1] pairs = np.ascontiguousarray(spectra, np.complex64).view(
-            np.float32
-        )
-        cdef Py_ssize_t channel, t, frames = pairs.shape[1]
-        if pairs.shape[2] != 2 * bins or not 0 <= length <= frames * hop - delay:
-            raise ValueError(f"spectra shaped {spectra.shape} do not hold {length} samples")
-        audio = np.empty((pairs.shape[0], frames * hop), np.float32)
-        cdef float[:, ::1] samples = audio
-        with nogil:
-            mode = pc_denormals_off()
-            for channel in range(pairs.shape[0]):
-                memset(self.stft.overlap, 0, self.stft.frame * sizeof(float))
-                for t in range(frames):
-                    unpack(&pairs[channel, t, 0], self.re, self.im, bins)
-                    stft_synthesise(&self.stft, 0, self.re, self.im, &samples[channel, t * hop])
-            pc_denormals_restore(mode)
-        return audio[:, delay:delay + length]

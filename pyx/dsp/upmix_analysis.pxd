@@ -3,8 +3,8 @@
 # The centre is taken out first. What remains of each channel is that side's "flank": the signal
 # from which its surround is made, and which the model observes.
 
-from plugincore._native.core cimport pc_arena
-from plugincore._native.dsp.mdct cimport Mdct
+from core cimport pc_arena
+from dsp.mdct cimport Mdct
 
 
 cdef enum:
@@ -51,14 +51,21 @@ cdef struct Analysis:
     float lasting_pace
 
 
-cdef Spectrum new_spectrum(pc_arena* arena, int bins) noexcept nogil
+cdef extern int band_edge_hz(int band) noexcept nogil
+
+cdef extern Spectrum new_spectrum(pc_arena* arena, int bins) noexcept nogil
 
 # The transform's first two inputs are the stereo pair; its other channels are the caller's.
-cdef void analysis_prepare(Analysis* analysis, pc_arena* arena, double sample_rate, int inputs,
-                           int outputs) noexcept nogil
+cdef extern void analysis_prepare(Analysis* analysis, pc_arena* arena, double sample_rate,
+                                  int inputs, int outputs) noexcept nogil
 
 # Takes the next hop of each channel, and fills in the spectra.
-cdef void split_center(Analysis* analysis, const float* left, const float* right) noexcept nogil
+cdef extern void split_center(Analysis* analysis, const float* left,
+                              const float* right) noexcept nogil
 
 # Fills in the flanks' levels and cues from their spectra.
-cdef void describe_flanks(Analysis* analysis) noexcept nogil
+cdef extern void describe_flanks(Analysis* analysis) noexcept nogil
+
+# Moves running `energies` on by a frame of any other channel, and writes them in dB.
+cdef extern void follow_levels(const Analysis* analysis, Spectrum spectrum, float* energies,
+                               float* levels) noexcept nogil

@@ -5,38 +5,26 @@ Stored models depend on every number here. Changing one calls for a new model fi
 
 from libc.math cimport exp, lround
 
-from plugincore._native.core cimport (
-    pc_arena_free,
-    pc_clamp,
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_in,
-    pc_log,
-    pc_max,
-    pc_out,
-    pc_sqrt,
-    pc_state,
-    pc_sum,
-    pc_table,
+from core cimport (
+    pc_arena, pc_clamp, pc_in, pc_log, pc_max, pc_out, pc_sqrt, pc_state, pc_sum, pc_table,
 )
-from plugincore._native.dsp.mdct cimport band_energies, mdct_analyse, mdct_prepare
-from plugincore._native.dsp.stft cimport frame_length
+from dsp.mdct cimport band_energies, mdct_analyse, mdct_prepare
+from dsp.stft cimport frame_length
 
-import numpy as np
+cdef const double HOP_MS = 1280 / 48.0
+cdef const double CENTER_MS = 75
+cdef const double ENERGY_MS = 30
+cdef const double RECENT_MS = 250
+cdef const double LASTING_MS = 10000
 
-BAND_EDGES_HZ = (0, 100, 200, 320, 470, 680, 950, 1300, 1800, 2450, 3300, 4450, 6000, 8000, 12000,
-                 20000)
-CUE_COUNT = CUES
-cdef double[BANDS + 1] edges_hz = BAND_EDGES_HZ
+cdef const float SILENCE = 1e-20  # energy
+cdef const float BAND_FLOOR = 1e-9  # of the frame's energy
 
-cdef double HOP_MS = 1280 / 48.0
-cdef double CENTER_MS = 75
-cdef double ENERGY_MS = 30
-cdef double RECENT_MS = 250
-cdef double LASTING_MS = 10000
 
-cdef float SILENCE = 1e-20  # energy
-cdef float BAND_FLOOR = 1e-9  # of the frame's energy
+cdef int band_edge_hz(int band) noexcept nogil:
+    cdef const int* edges = [0, 100, 200, 320, 470, 680, 950, 1300, 1800, 2450, 3300, 4450, 6000,
+                             8000, 12000, 20000]
+    return edges[band]
 
 
 cdef Spectrum new_spectrum(pc_arena* arena, int bins) noexcept nogil:
@@ -51,7 +39,7 @@ cdef void analysis_prepare(Analysis* analysis, pc_arena* arena, double sample_ra
     mdct_prepare(&analysis.mdct, arena, hop, inputs, outputs)
     analysis.bin_hz = sample_rate / (2 * hop)
     for band in range(BANDS + 1):
-        analysis.edges[band] = min(hop, lround(edges_hz[band] / analysis.bin_hz))
+        analysis.edges[band] = min(hop, lround(band_edge_hz(band) / analysis.bin_hz))
     analysis.bands = BANDS
     while analysis.edges[analysis.bands - 1] == hop:
         analysis.bands -= 1
@@ -189,50 +177,9 @@ cdef void describe_flanks(Analysis* analysis) noexcept nogil:
         write_cues(analysis, &flanks[side], &flanks[1 - side], floor)
 
 
-cdef class Analyser:
-    cdef pc_arena arena
-    cdef Analysis analysis
-    cdef Spectrum rear
-    cdef float rear_energies[2][BANDS]
-    cdef readonly int hop
-    cdef readonly int bands
-
-    def __cinit__(self, double sample_rate):
-        if not LOWEST_RATE <= sample_rate <= 1e6:
-            raise ValueError(f"the upmixer cannot analyse audio at {sample_rate:g} Hz")
-        analysis_prepare(&self.analysis, &self.arena, sample_rate, 4, 0)
-        self.hop, self.bands = self.analysis.mdct.hop, self.analysis.bands
-        self.rear = new_spectrum(&self.arena, self.hop)
-        if self.arena.failed:
-            raise MemoryError
-
-    def __dealloc__(self):
-        pc_arena_free(&self.arena)
-
-    def analyse(self, const float[:, ::1] audio):
-        if audio.shape[0] not in (2, 4) or audio.shape[1] % self.hop:
-            raise ValueError(f"the audio must be 2 or 4 channels of whole hops of {self.hop}")
-        cdef Py_ssize_t t, frames = audio.shape[1] // self.hop
-        results = (np.zeros(frames, bool),
-                   *(np.zeros((2, frames, size), np.float32) for size in (CUES, BANDS, BANDS)))
-        cdef unsigned char[::1] audible = results[0].view(np.uint8)
-        cdef float[:, :, ::1] cues = results[1], levels = results[2], rear_levels = results[3]
-        cdef int side, i
-        with nogil:
-            mode = pc_denormals_off()
-            for t in range(frames):
-                split_center(&self.analysis, &audio[0, t * self.hop], &audio[1, t * self.hop])
-                describe_flanks(&self.analysis)
-                audible[t] = self.analysis.audible
-                for side in range(2):
-                    if audio.shape[0] == 4:
-                        mdct_analyse(&self.analysis.mdct, 2 + side, &audio[2 + side, t * self.hop],
-                                     self.rear.re, self.rear.im)
-                        follow_energies(&self.analysis, self.rear, self.rear_energies[side])
-                    for i in range(CUES):
-                        cues[side, t, i] = self.analysis.flanks[side].cues[i]
-                    for i in range(BANDS):
-                        levels[side, t, i] = self.analysis.flanks[side].levels[i]
-                        rear_levels[side, t, i] = decibels(self.rear_energies[side][i] + SILENCE)
-            pc_denormals_restore(mode)
-        return results
+cdef void follow_levels(const Analysis* analysis, Spectrum spectrum, float* energies,
+                        float* levels) noexcept nogil:
+    cdef int band
+    follow_energies(analysis, spectrum, energies)
+    for band in range(BANDS):
+        levels[band] = decibels(energies[band] + SILENCE)

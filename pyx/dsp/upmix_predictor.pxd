@@ -1,10 +1,11 @@
 # Predicts one surround's band levels from its flank, by an upmix model.
-#
-# A packed model is a header of five values (absolute, sides, states, mixtures, evidence), then
-# for each side its arrays, in the order in which plugincore/effects/upmix_model.py lists them.
 
-from plugincore._native.core cimport pc_arena
-from plugincore._native.dsp.gmm cimport Gmm
+from core cimport pc_arena, pc_weights
+from dsp.gmm cimport Gmm
+
+
+cdef enum:
+    UPMIX_MODEL_VERSION = 1
 
 
 cdef struct Predictor:
@@ -22,11 +23,11 @@ cdef struct Predictor:
     float* scratch
 
 
-# False if `packed` is no model. It must outlive the predictor. `bands` are those that the audio
-# has. The caller checks `arena.failed`; clearing the arena resets the stream.
-cdef bint predictor_prepare(Predictor* predictor, pc_arena* arena, const float* packed, size_t size,
-                            int side, int bands) noexcept nogil
+# The `model` outlives the predictor. `bands` are those that the audio has. The caller checks
+# `arena.failed`; clearing the arena resets the stream.
+cdef extern void predictor_prepare(Predictor* predictor, pc_arena* arena, pc_weights model,
+                                   int side, int bands) noexcept nogil
 
 # Takes the next frame, and writes the level of the surround over the flank in each band, in dB.
-cdef void predict_ratios(Predictor* predictor, const float* cues, const float* levels,
-                         float* ratios) noexcept nogil
+cdef extern void predict_ratios(Predictor* predictor, const float* cues, const float* levels,
+                                float* ratios) noexcept nogil

@@ -3,7 +3,7 @@
 # Frames last about 90 ms at any rate, so a bin is about 11 Hz wide. Up to 3.2 kHz a band is one
 # bin, which resolves a voice's harmonics; 32 wider bands reach 11 kHz. No cue depends on level.
 
-from plugincore._native.core cimport pc_arena
+from core cimport pc_arena
 
 
 cdef enum:
@@ -36,12 +36,12 @@ cdef struct Cues:
     float* last_detuning
 
 
-cpdef int vocal_frame(double sample_rate) noexcept nogil
+cdef extern int vocal_frame(double sample_rate) noexcept nogil
 
 # Writes the first bin of each band, and the end of the last.
-cdef void fill_edges(int* edges) noexcept nogil
+cdef extern void fill_edges(int* edges) noexcept nogil
 
-cdef void cues_prepare(Cues* cues, pc_arena* arena) noexcept nogil
+cdef extern void cues_prepare(Cues* cues, pc_arena* arena) noexcept nogil
 
 # Takes the next frame of (L + R) / 2 and (L - R) / 2, and writes `result[band][cue]`.
-cdef void cues_measure(Cues* cues, Spectrum mid, Spectrum side, float* result) noexcept nogil
+cdef extern void cues_measure(Cues* cues, Spectrum mid, Spectrum side, float* result) noexcept nogil

@@ -2,29 +2,10 @@
 
 from libc.math cimport fabs
 
-from plugincore._native.core cimport (
-    PC_PI,
-    pc_abs,
-    pc_arena,
-    pc_arena_free,
-    pc_atan2,
-    pc_clamp,
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_dot,
-    pc_fft_supports,
-    pc_in,
-    pc_log,
-    pc_max,
-    pc_min,
-    pc_out,
-    pc_sqrt,
-    pc_state,
-    pc_sum,
-    pc_table,
+from core cimport (
+    PC_PI, pc_abs, pc_arena, pc_atan2, pc_clamp, pc_dot, pc_fft_supports, pc_in, pc_log, pc_max,
+    pc_min, pc_out, pc_sqrt, pc_state, pc_sum, pc_table,
 )
-
-import numpy as np
 
 
 # The scale and offset given to each below only bring it near zero mean and unit size.
@@ -45,10 +26,10 @@ cdef enum:
 cdef enum:
     NEIGHBOURS = 4
 
-cdef double FRAME_SECONDS = 0.09
+cdef const double FRAME_SECONDS = 0.09
 
 
-cpdef int vocal_frame(double sample_rate) noexcept nogil:
+cdef int vocal_frame(double sample_rate) noexcept nogil:
     cdef double wanted = sample_rate * FRAME_SECONDS
     cdef int step = 16 * HOPS_PER_FRAME, best = step, frame = step
     while frame < 2 * wanted:
@@ -182,47 +163,3 @@ cdef void cues_measure(Cues* cues, Spectrum mid, Spectrum side, float* result) n
     for band in range(BANDS):
         for cue in range(CUES):
             result[band * CUES + cue] = cues.planes[cue * BANDS + band]
-
-
-def band_edges():
-    cdef int edges[BANDS + 1]
-    fill_edges(edges)
-    return np.array(edges)
-
-
-cdef class CueMeter:
-    cdef pc_arena arena
-    cdef Cues cues
-    cdef Spectrum pair[2]
-
-    def __cinit__(self):
-        cdef int channel
-        cues_prepare(&self.cues, &self.arena)
-        for channel in range(2):
-            self.pair[channel].re = pc_table(&self.arena, CUE_BINS)
-            self.pair[channel].im = pc_table(&self.arena, CUE_BINS)
-        if self.arena.failed:
-            raise MemoryError("not enough memory to measure vocal cues")
-
-    def __dealloc__(self):
-        pc_arena_free(&self.arena)
-
-    def measure(self, mid_and_side):
-        cdef const float[:, :, ::1] pairs = np.ascontiguousarray(
-            mid_and_side[..., :CUE_BINS], np.complex64
-        ).view(np.float32)
-        if pairs.shape[0] != 2:
-            raise ValueError(f"cues need a mid and a side, not {pairs.shape[0]} channels")
-        result = np.empty((pairs.shape[1], BANDS, CUES), np.float32)
-        cdef float[:, :, ::1] rows = result
-        cdef Py_ssize_t t, k, channel
-        with nogil:
-            mode = pc_denormals_off()
-            for t in range(pairs.shape[1]):
-                for channel in range(2):
-                    for k in range(pairs.shape[2] // 2):
-                        self.pair[channel].re[k] = pairs[channel, t, 2 * k]
-                        self.pair[channel].im[k] = pairs[channel, t, 2 * k + 1]
-                cues_measure(&self.cues, self.pair[0], self.pair[1], &rows[t, 0, 0])
-            pc_denormals_restore(mode)
-        return result

@@ -4,11 +4,12 @@
 # pitch is being sung, draws that pitch's harmonics back onto the bands, and decodes a mask.
 # tools/vocal_model/network.py is the same network in the form that is trained.
 
-from plugincore._native.core cimport pc_arena
-from plugincore._native.dsp.layers cimport Layer, Plane, Recurrence
+from core cimport pc_arena, pc_weights
+from dsp.layers cimport Layer, Plane, Recurrence
 
 
 cdef enum:
+    VOCAL_MODEL_VERSION = 1
     LOOK_AHEAD = 3  # frames
     PITCH_LOOK_AHEAD = 2
     PITCHES = 176
@@ -37,8 +38,11 @@ cdef struct Network:
     float* logits  # of the mask LOOK_AHEAD frames ago: [band][CHANNELS], the mid's then the side's
 
 
+cdef extern double fundamental_bin(int pitch) noexcept nogil
+
 # With `backward`, the network expects the cues of audio that is played in reverse.
-cdef void network_prepare(Network* network, pc_arena* arena, bint backward) noexcept nogil
+cdef extern void network_prepare(Network* network, pc_arena* arena, pc_weights weights,
+                                 bint backward) noexcept nogil
 
 # Takes the next frame's `cues[band][cue]`, and updates `pitch` and `logits`.
-cdef void network_step(Network* network, const float* cues) noexcept nogil
+cdef extern void network_step(Network* network, const float* cues) noexcept nogil

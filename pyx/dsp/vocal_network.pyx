@@ -1,48 +1,14 @@
 """The vocal network."""
 
 from libc.math cimport pow, round
-from libc.stdint cimport int16_t
 from libc.string cimport memcpy, memset
 
-from plugincore._native.core cimport (
-    pc_arena,
-    pc_arena_free,
-    pc_arena_table,
-    pc_denormals_off,
-    pc_denormals_restore,
-    pc_exp,
-    pc_largest,
-    pc_max,
-    pc_sum,
-    pc_table,
+from core cimport pc_arena, pc_arena_table, pc_exp, pc_largest, pc_max, pc_sum, pc_table, pc_weights
+from dsp.layers cimport (
+    Reach, Store, add_bias, convolution, convolve, dense, logistic, plane_advance, plane_create,
+    plane_frame, project, rectify, recurrence_create, recurrence_step, refine, store_take,
 )
-from plugincore._native.dsp.layers cimport (
-    Reach,
-    Store,
-    add_bias,
-    convolution,
-    convolve,
-    dense,
-    logistic,
-    plane_advance,
-    plane_create,
-    plane_frame,
-    project,
-    rectify,
-    recurrence_create,
-    recurrence_step,
-    refine,
-    store_take,
-)
-from plugincore._native.dsp.vocal_cues cimport BANDS, CUES, FINE_BANDS, FIRST_BIN, fill_edges
-
-import numpy as np
-
-
-cdef extern from "vocal_weights.h" nogil:
-    const float PC_VOCAL_WEIGHT_STEP
-    const int16_t* pc_vocal_weights
-    const int pc_vocal_weight_count
+from dsp.vocal_cues cimport BANDS, CUES, FINE_BANDS, FIRST_BIN, fill_edges
 
 
 cdef enum:
@@ -93,29 +59,30 @@ cdef void draw_combs(float* combs) noexcept nogil:
 
 
 cdef void load_layers(Network* network, Store* store) noexcept nogil:
-    cdef int i
-    network.band_bias = store_take(store, BANDS // BAND_BIAS_SPAN, CHANNELS, CHANNELS)
-    network.backward_bias = store_take(store, 1, CHANNELS, CHANNELS)
-    network.pitch_bias = store_take(store, PITCHES // PITCH_BIAS_SPAN, 2 * CHANNELS, 2 * CHANNELS)
-    network.embed = convolution(store, CUES, CHANNELS, Reach(1, 3, 1, 1))
-    network.encode = convolution(store, CHANNELS, CHANNELS, Reach(3, 3, 1, 1))
-    network.summarise = dense(store, CHANNELS, SUMMARY)
-    network.gather = dense(store, HARMONICS * SUMMARY, 2 * CHANNELS)
-    network.narrow = dense(store, 2 * CHANNELS, CHANNELS)
-    for i in range(3):
-        network.follow[i] = convolution(store, CHANNELS, CHANNELS, Reach(3, 3, i + 1, 1 + i % 2))
-    network.score = dense(store, CHANNELS, 2)
-    network.listen = dense(store, CONTEXT, UNITS)
-    network.recurrence = recurrence_create(store, UNITS)
-    network.advise = dense(store, UNITS, CONTEXT + 1)
-    network.merge = dense(store, 2 * COMBS, CHANNELS)
-    network.decode = convolution(store, CHANNELS, CHANNELS, Reach(3, 3, 1, 1))
-    network.widen = convolution(store, CHANNELS, CHANNELS, Reach(2, 3, 2, 4))
-    network.decide = dense(store, CHANNELS, 2)
+    network.band_bias = store_take(store, "band_bias", BANDS // BAND_BIAS_SPAN, CHANNELS)
+    network.backward_bias = store_take(store, "backward_bias", 1, CHANNELS)
+    network.pitch_bias = store_take(store, "pitch_bias", PITCHES // PITCH_BIAS_SPAN, 2 * CHANNELS)
+    network.embed = convolution(store, "embed", CUES, CHANNELS, Reach(1, 3, 1, 1))
+    network.encode = convolution(store, "encode", CHANNELS, CHANNELS, Reach(3, 3, 1, 1))
+    network.summarise = dense(store, "summarise", CHANNELS, SUMMARY)
+    network.gather = dense(store, "gather", HARMONICS * SUMMARY, 2 * CHANNELS)
+    network.narrow = dense(store, "narrow", 2 * CHANNELS, CHANNELS)
+    network.follow[0] = convolution(store, "follow0", CHANNELS, CHANNELS, Reach(3, 3, 1, 1))
+    network.follow[1] = convolution(store, "follow1", CHANNELS, CHANNELS, Reach(3, 3, 2, 2))
+    network.follow[2] = convolution(store, "follow2", CHANNELS, CHANNELS, Reach(3, 3, 3, 1))
+    network.score = dense(store, "score", CHANNELS, 2)
+    network.listen = dense(store, "listen", CONTEXT, UNITS)
+    network.recurrence = recurrence_create(store, "recurrence", UNITS, UNITS)
+    network.advise = dense(store, "advise", UNITS, CONTEXT + 1)
+    network.merge = dense(store, "merge", 2 * COMBS, CHANNELS)
+    network.decode = convolution(store, "decode", CHANNELS, CHANNELS, Reach(3, 3, 1, 1))
+    network.widen = convolution(store, "widen", CHANNELS, CHANNELS, Reach(2, 3, 2, 4))
+    network.decide = dense(store, "decide", CHANNELS, 2)
 
 
-cdef void network_prepare(Network* network, pc_arena* arena, bint backward) noexcept nogil:
-    cdef Store store = Store(pc_vocal_weights, pc_vocal_weight_count, PC_VOCAL_WEIGHT_STEP, arena)
+cdef void network_prepare(Network* network, pc_arena* arena, pc_weights weights,
+                          bint backward) noexcept nogil:
+    cdef Store store = Store(weights, arena)
     cdef int comb_size = FINE_BANDS * COMBS, i
     load_layers(network, &store)
     network.comb.inputs, network.comb.outputs = PITCHES, comb_size
@@ -237,46 +204,3 @@ cdef void network_step(Network* network, const float* cues) noexcept nogil:
     recall_context(network)
     choose_pitch(network, voices, voices + PITCHES)
     decode_mask(network, voices)
-
-
-def pitch_bins():
-    return np.array([fundamental_bin(pitch) for pitch in range(PITCHES)])
-
-
-def weights():
-    stored = [pc_vocal_weights[i] for i in range(pc_vocal_weight_count)]
-    return np.array(stored) * PC_VOCAL_WEIGHT_STEP
-
-
-cdef class VocalNetwork:
-    cdef pc_arena arena
-    cdef Network network
-
-    def __cinit__(self, *, bint backward=False):
-        network_prepare(&self.network, &self.arena, backward)
-        if self.arena.failed:
-            raise MemoryError("not enough memory for the vocal network")
-
-    def __dealloc__(self):
-        pc_arena_free(&self.arena)
-
-    def run(self, const float[:, :, ::1] cues):
-        if cues.shape[1] != BANDS or cues.shape[2] != CUES:
-            raise ValueError(f"the network needs {CUES} cues in each of {BANDS} bands")
-        cdef float[:, :, ::1] logits = np.empty((2, cues.shape[0], BANDS), np.float32)
-        cdef float[:, ::1] pitch = np.empty((cues.shape[0], PITCHES + 1), np.float32)
-        cdef Py_ssize_t t, band, channel
-        with nogil:
-            mode = pc_denormals_off()
-            for t in range(cues.shape[0]):
-                network_step(&self.network, &cues[t, 0, 0])
-                memcpy(&pitch[t, 0], self.network.pitch, (PITCHES + 1) * sizeof(float))
-                for channel in range(2):
-                    for band in range(BANDS):
-                        logits[channel, t, band] = self.network.logits[band * CHANNELS + channel]
-            pc_denormals_restore(mode)
-        return logits.base, pitch.base
-
-
-MASK_DELAY = LOOK_AHEAD
-PITCH_DELAY = PITCH_LOOK_AHEAD

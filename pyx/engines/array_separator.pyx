@@ -1,33 +1,17 @@
 """Keeps the bins whose AF-plane maximum lies in a window, by a Wiener filter that they train."""
 
-from plugincore._native.core cimport (
-    export_algorithm,
-    pc_algorithm,
-    pc_clamp,
-    pc_control,
-    pc_control_named,
-    pc_hop,
-    pc_in,
-    pc_max,
-    pc_min,
-    pc_out,
-    pc_setup,
-    pc_sqrt,
-    pc_table,
+from core cimport (
+    pc_algorithm, pc_clamp, pc_control, pc_control_named, pc_hop, pc_in, pc_max, pc_min, pc_out,
+    pc_setup, pc_sqrt, pc_table,
 )
-from plugincore._native.dsp.adaptive_beam cimport (
-    Beam,
-    beam_filter,
-    beam_memory,
-    beam_prepare,
-    beam_process,
-    beam_reset,
+from dsp.adaptive_beam cimport (
+    Beam, beam_filter, beam_memory, beam_prepare, beam_process, beam_reset,
 )
-from plugincore._native.dsp.af_plane cimport Scanner, scanner_peak, scanner_prepare, scanner_tune
+from dsp.af_plane cimport Scanner, scanner_peak, scanner_prepare, scanner_tune
 
-cdef double HIGHEST_SCANNED_HZ = 8000  # above it, arrays alias too much to point anywhere
-cdef float LOADING = 0.05
-cdef float SILENCE = 1e-30
+cdef const double HIGHEST_SCANNED_HZ = 8000  # above it, arrays alias too much to point anywhere
+cdef const float LOADING = 0.05
+cdef const float SILENCE = 1e-30
 
 
 cdef struct ArraySeparator:
@@ -131,5 +115,5 @@ cdef void process(void* state, const pc_hop* hop) noexcept nogil:
     beam_process(&(<ArraySeparator*>state).beam, hop, filter_slice, state)
 
 
-cdef pc_algorithm algorithm = pc_algorithm(sizeof(ArraySeparator), prepare, reset, process)
-ALGORITHM = export_algorithm(&algorithm)
+cdef public pc_algorithm array_separator() noexcept nogil:
+    return pc_algorithm(sizeof(ArraySeparator), prepare, reset, process)

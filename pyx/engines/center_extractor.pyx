@@ -1,35 +1,18 @@
 """Keeps the bins that are nearly equal in both channels, in level and in phase."""
 
-from plugincore._native.core cimport (
-    export_algorithm,
-    pc_abs,
-    pc_algorithm,
-    pc_atan2,
-    pc_clamp,
-    pc_control,
-    pc_control_named,
-    pc_hop,
-    pc_in,
-    pc_log,
-    pc_out,
-    pc_setup,
-    pc_table,
+from core cimport (
+    pc_abs, pc_algorithm, pc_atan2, pc_clamp, pc_control, pc_control_named, pc_hop, pc_in, pc_log,
+    pc_out, pc_setup, pc_table,
 )
-from plugincore._native.dsp.stft cimport (
-    HANN,
-    Stft,
-    frame_length,
-    stft_analyse,
-    stft_delayed,
-    stft_prepare,
-    stft_synthesise,
+from dsp.stft cimport (
+    HANN, Stft, frame_length, stft_analyse, stft_delayed, stft_prepare, stft_synthesise,
 )
-from plugincore._native.engines.split cimport write_split
+from engines.split cimport write_split
 
-cdef double FRAME_MS = 85
-cdef float DECIBELS_PER_NEPER = 4.342945  # of power
-cdef float DEGREES_PER_RADIAN = 57.29578
-cdef float SILENCE = 1e-30
+cdef const double FRAME_MS = 85
+cdef const float DECIBELS_PER_NEPER = 4.342945  # of power
+cdef const float DEGREES_PER_RADIAN = 57.29578
+cdef const float SILENCE = 1e-30
 
 
 cdef struct CenterExtractor:
@@ -96,5 +79,5 @@ cdef void process(void* state, const pc_hop* hop) noexcept nogil:
                     self.center_gain, self.sides_gain)
 
 
-cdef pc_algorithm algorithm = pc_algorithm(sizeof(CenterExtractor), prepare, NULL, process)
-ALGORITHM = export_algorithm(&algorithm)
+cdef public pc_algorithm center_extractor() noexcept nogil:
+    return pc_algorithm(sizeof(CenterExtractor), prepare, NULL, process)

@@ -1,20 +1,11 @@
 """A delay and a channel router: the plainest engine, for testing hosts and the bridge.
 
-Its data is the hop, the delay, and then the input that feeds each output.
+Its data are "hop", "delay" and "sources": the input that feeds each output.
 """
 
-from plugincore._native.core cimport (
-    PC_MOST_CHANNELS,
-    export_algorithm,
-    pc_algorithm,
-    pc_control,
-    pc_control_named,
-    pc_hop,
-    pc_ring,
-    pc_ring_prepare,
-    pc_ring_push,
-    pc_ring_view,
-    pc_setup,
+from core cimport (
+    PC_MOST_CHANNELS, pc_algorithm, pc_control, pc_control_named, pc_hop, pc_ring, pc_ring_prepare,
+    pc_ring_push, pc_ring_view, pc_setup, pc_weights_number, pc_weights_view,
 )
 
 
@@ -27,15 +18,17 @@ cdef struct Delay:
 
 cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
     cdef Delay* self = <Delay*>state
+    cdef const float* sources = pc_weights_view(setup.data, setup.arena, "sources",
+                                                setup.out_channels)
     cdef int channel
-    if setup.data_size < <size_t>(2 + setup.out_channels):
+    if sources == NULL:
         return
-    setup.hop = <int>setup.data[0]
-    setup.delay = <int>setup.data[1]
+    setup.hop = <int>pc_weights_number(setup.data, "hop", 0)
+    setup.delay = <int>pc_weights_number(setup.data, "delay", 0)
     self.channels = setup.out_channels
     self.gain = pc_control_named(setup, "gain_db")
     for channel in range(self.channels):
-        self.sources[channel] = <int>setup.data[2 + channel] % setup.channels
+        self.sources[channel] = <int>sources[channel] % setup.channels
         pc_ring_prepare(&self.lines[channel], setup.arena, setup.delay + setup.hop)
 
 
@@ -51,5 +44,5 @@ cdef void process(void* state, const pc_hop* hop) noexcept nogil:
             hop.output[channel][i] = (self.gain.previous + step * i) * delayed[i]
 
 
-cdef pc_algorithm algorithm = pc_algorithm(sizeof(Delay), prepare, NULL, process)
-ALGORITHM = export_algorithm(&algorithm)
+cdef public pc_algorithm delay() noexcept nogil:
+    return pc_algorithm(sizeof(Delay), prepare, NULL, process)

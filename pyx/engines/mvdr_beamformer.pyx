@@ -2,28 +2,13 @@
 
 from libc.math cimport cos, pow, sin
 
-from plugincore._native.core cimport (
-    PC_PI,
-    export_algorithm,
-    pc_algorithm,
-    pc_control,
-    pc_control_named,
-    pc_hop,
-    pc_in,
-    pc_out,
-    pc_setup,
+from core cimport PC_PI, pc_algorithm, pc_control, pc_control_named, pc_hop, pc_in, pc_out, pc_setup
+from dsp.adaptive_beam cimport (
+    Beam, beam_filter, beam_memory, beam_prepare, beam_process, beam_reset,
 )
-from plugincore._native.dsp.adaptive_beam cimport (
-    Beam,
-    beam_filter,
-    beam_memory,
-    beam_prepare,
-    beam_process,
-    beam_reset,
-)
-from plugincore._native.dsp.af_plane cimport SPEED_OF_SOUND
+from dsp.steering cimport Point, Wave, lead_seconds
 
-cdef float SILENCE = 1e-30
+cdef const float SILENCE = 1e-30
 
 
 cdef struct Mvdr:
@@ -44,12 +29,13 @@ cdef void steer(Mvdr* self) noexcept nogil:
     """Make the target a plane wave from the azimuth, in phase with the reference microphone."""
     cdef Beam* beam = &self.beam
     cdef double azimuth = self.azimuth.value
-    cdef double step = 2 * PC_PI * beam.spacing_hz * sin(azimuth * PC_PI / 180)
     cdef double phase, turn_re, turn_im, re, im
     cdef int m, k
     self.steered_to = azimuth
     for m in range(beam.microphones):
-        phase = step * (beam.positions[m] - beam.positions[beam.reference]) / <int>SPEED_OF_SOUND
+        phase = 2 * PC_PI * beam.spacing_hz * lead_seconds(
+            Point(beam.positions[m] - beam.positions[beam.reference], 0, 0), Wave(azimuth, 0, 0)
+        )
         turn_re, turn_im, re, im = cos(phase), sin(phase), 1, 0
         for k in range(m * beam.stride, (m + 1) * beam.stride):
             beam.target_re[k], beam.target_im[k] = re, im
@@ -89,5 +75,5 @@ cdef void process(void* state, const pc_hop* hop) noexcept nogil:
     beam_process(&(<Mvdr*>state).beam, hop, filter_slice, state)
 
 
-cdef pc_algorithm algorithm = pc_algorithm(sizeof(Mvdr), prepare, reset, process)
-ALGORITHM = export_algorithm(&algorithm)
+cdef public pc_algorithm mvdr_beamformer() noexcept nogil:
+    return pc_algorithm(sizeof(Mvdr), prepare, reset, process)

@@ -6,37 +6,20 @@ target is absent from the second, so whatever of the first it predicts is interf
 
 from libc.math cimport cos, sin, tan
 
-from plugincore._native.core cimport (
-    PC_PI,
-    export_algorithm,
-    pc_algorithm,
-    pc_clamp,
-    pc_control,
-    pc_control_named,
-    pc_hop,
-    pc_in,
-    pc_max,
-    pc_out,
-    pc_setup,
-    pc_state,
-    pc_table,
+from core cimport (
+    PC_PI, pc_algorithm, pc_clamp, pc_control, pc_control_named, pc_hop, pc_in, pc_max, pc_out,
+    pc_setup, pc_state, pc_table,
 )
-from plugincore._native.dsp.stft cimport (
-    HANN,
-    Stft,
-    frame_length,
-    stft_analyse,
-    stft_delayed,
-    stft_prepare,
-    stft_synthesise,
+from dsp.stft cimport (
+    HANN, Stft, frame_length, stft_analyse, stft_delayed, stft_prepare, stft_synthesise,
 )
-from plugincore._native.engines.split cimport write_split
+from engines.split cimport write_split
 
-cdef double FRAME_MS = 85
-cdef float MEMORY = 0.3  # the share of a covariance that comes from earlier frames
-cdef float NEIGHBOURS = 0.3  # the weight of the bins on either side
-cdef float UNCANCELLED = 0.3  # the share of the interference taken to survive cancellation
-cdef float SILENCE = 1e-30
+cdef const double FRAME_MS = 85
+cdef const float MEMORY = 0.3  # the share of a covariance that comes from earlier frames
+cdef const float NEIGHBOURS = 0.3  # the weight of the bins on either side
+cdef const float UNCANCELLED = 0.3  # the share of the interference taken to survive cancellation
+cdef const float SILENCE = 1e-30
 
 cdef enum:
     ALONG
@@ -142,5 +125,5 @@ cdef void process(void* state, const pc_hop* hop) noexcept nogil:
                     self.rest_gain)
 
 
-cdef pc_algorithm algorithm = pc_algorithm(sizeof(PanSeparator), prepare, NULL, process)
-ALGORITHM = export_algorithm(&algorithm)
+cdef public pc_algorithm pan_separator() noexcept nogil:
+    return pc_algorithm(sizeof(PanSeparator), prepare, NULL, process)

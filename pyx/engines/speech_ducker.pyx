@@ -1,59 +1,28 @@
 """Mixes a background under a voice, which it hears 300 ms early.
 
-Its data is a Header, the detector's weights, and then the bound background, if there is one.
+Its data may hold a "background" with its "sample_rate" and its "overall_power" when played in mono
+and in stereo; and "end_ms" with "fade_out_ms", for a stream whose end is known.
 """
 
+from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from plugincore._native.core cimport (
-    PC_MOST_CHANNELS,
-    export_algorithm,
-    pc_algorithm,
-    pc_clamp,
-    pc_control,
-    pc_control_named,
-    pc_hop,
-    pc_in,
-    pc_out,
-    pc_ring,
-    pc_ring_prepare,
-    pc_ring_push,
-    pc_ring_view,
-    pc_setup,
-    pc_table,
+from core cimport (
+    PC_MOST_CHANNELS, pc_algorithm, pc_control, pc_control_named, pc_hop, pc_in, pc_model, pc_out,
+    pc_ring, pc_ring_prepare, pc_ring_push, pc_ring_view, pc_setup, pc_table, pc_weights_length,
+    pc_weights_number, pc_weights_view,
 )
-from plugincore._native.dsp.a_weighting cimport (
-    AWeighting,
-    a_weighting_measure,
-    a_weighting_prepare,
+from dsp.a_weighting cimport AWeighting, a_weighting_measure, a_weighting_prepare
+from dsp.background cimport Background, Recording, background_play, background_prepare, change_width
+from dsp.ducking cimport (
+    Fader, FaderSettings, MusicLevel, VoiceLevel, ending_gain, fader_step, music_hear, music_reset,
+    voice_hear, voice_reset,
 )
-from plugincore._native.dsp.background cimport (
-    Background,
-    Recording,
-    background_play,
-    background_prepare,
-    change_width,
-)
-from plugincore._native.dsp.ducking cimport (
-    Fader,
-    FaderSettings,
-    MusicLevel,
-    VoiceLevel,
-    fader_step,
-    music_hear,
-    music_reset,
-    voice_hear,
-    voice_reset,
-)
-from plugincore._native.dsp.speech_detector cimport (
-    DETECTOR_LAG,
-    SpeechDetector,
-    Weights,
-    detector_decide,
-    detector_listen,
+from dsp.speech_detector cimport (
+    DETECTOR_LAG, SPEECH_MODEL_VERSION, SpeechDetector, detector_decide, detector_listen,
     detector_prepare,
 )
-from plugincore._native.dsp.speech_features cimport speech_hop
+from dsp.speech_features cimport speech_hop
 
 
 cdef enum:
@@ -61,16 +30,11 @@ cdef enum:
     DELAY_HOPS = DETECTOR_LAG + LEAD_HOPS
 
 
-cdef struct Header:
-    float channels  # of the bound background; 0 for none
-    float sample_rate
-    float overall_power[2]  # played in mono and in stereo
-    float end_ms  # infinite for a stream with no known end
-    float fade_out_ms
-
-
 cdef struct SpeechDucker:
-    const Header* header
+    bint bound  # to a background of its own
+    float overall_power  # negative if it is still to be heard
+    float end_ms
+    float fade_out_ms
     int channels
     int sidechain_channels
     double hop_ms
@@ -93,28 +57,37 @@ cdef struct SpeechDucker:
     const pc_control* loop
 
 
+cdef void bind_background(SpeechDucker* self, pc_setup* setup) noexcept nogil:
+    cdef Recording recording = Recording(
+        NULL, pc_weights_length(setup.data, "background", 1),
+        pc_weights_length(setup.data, "background", 0),
+        pc_weights_number(setup.data, "sample_rate", setup.sample_rate),
+    )
+    cdef const float* powers = pc_weights_view(setup.data, setup.arena, "overall_power", 2)
+    recording.samples = pc_weights_view(setup.data, setup.arena, "background",
+                                        recording.channels * recording.length)
+    if not setup.arena.failed:
+        self.overall_power = powers[self.channels - 1]
+        background_prepare(&self.background, setup.arena, recording, setup.sample_rate,
+                           self.channels, setup.hop)
+
+
 cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
     cdef SpeechDucker* self = <SpeechDucker*>state
-    cdef size_t preamble = (sizeof(Header) + sizeof(Weights)) // sizeof(float)
-    cdef int row, bound, hop = speech_hop(setup.sample_rate)
-    if setup.data_size < preamble or setup.channels > 2:
-        return
-    self.header = <const Header*>setup.data
-    bound = <int>self.header.channels
-    if bound > PC_MOST_CHANNELS or (bound and setup.sidechain_channels):
+    cdef size_t bound = pc_weights_length(setup.data, "background", 0)
+    cdef int row, hop = speech_hop(setup.sample_rate)
+    if setup.channels > 2 or bound > PC_MOST_CHANNELS or (bound and setup.sidechain_channels):
         return
     setup.hop, setup.delay = hop, DELAY_HOPS * hop
     self.hop_ms = 1000 * hop / setup.sample_rate
     self.channels, self.sidechain_channels = setup.channels, setup.sidechain_channels
+    self.end_ms = pc_weights_number(setup.data, "end_ms", INFINITY)
+    self.fade_out_ms = pc_weights_number(setup.data, "fade_out_ms", 1)
+    self.bound, self.overall_power = bound > 0, -1
     if bound:
-        background_prepare(
-            &self.background, setup.arena,
-            Recording(setup.data + preamble, (setup.data_size - preamble) // bound, bound,
-                      self.header.sample_rate),
-            setup.sample_rate, self.channels, hop,
-        )
+        bind_background(self, setup)
     detector_prepare(&self.detector, setup.arena, setup.sample_rate,
-                     <const Weights*>(self.header + 1))
+                     pc_model(setup, "speech", SPEECH_MODEL_VERSION))
     a_weighting_prepare(&self.weighting, setup.arena, setup.sample_rate, 2 * self.channels, hop)
     for row in range(self.channels):
         self.music_rows[row] = pc_table(setup.arena, hop)
@@ -132,8 +105,7 @@ cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
 cdef void reset(void* state) noexcept nogil:
     cdef SpeechDucker* self = <SpeechDucker*>state
     voice_reset(&self.voice)
-    music_reset(&self.music,
-                self.header.overall_power[self.channels - 1] if self.header.channels else -1)
+    music_reset(&self.music, self.overall_power)
     memset(&self.fader, 0, sizeof(Fader))
     self.hops, self.gain = 0, 0
 
@@ -156,9 +128,8 @@ cdef inline float next_gain(SpeechDucker* self, const float* const* rows) noexce
                       self.music.level_db, self.music.most_boost_db)
     self.hops += 1
     # The fade ends a hop early, since the programme may stop anywhere within its last.
-    left = self.header.end_ms - (self.hops + 1 - DELAY_HOPS) * self.hop_ms
-    left = pc_clamp(left / self.header.fade_out_ms, 0, 1)
-    return gain * left * left
+    left = self.end_ms - (self.hops + 1 - DELAY_HOPS) * self.hop_ms
+    return gain * ending_gain(left, self.fade_out_ms)
 
 
 cdef inline void mix(pc_in voice, pc_in music, float gain, float step, pc_out out,
@@ -172,7 +143,7 @@ cdef void process(void* state, const pc_hop* hop) noexcept nogil:
     cdef SpeechDucker* self = <SpeechDucker*>state
     cdef const float* rows[4]
     cdef int row, channels = self.channels
-    if self.header.channels:
+    if self.bound:
         background_play(&self.background, self.loop.value != 0, self.music_rows)
     elif self.sidechain_channels:
         change_width(hop.sidechain, self.sidechain_channels, self.music_rows, channels, hop.length)
@@ -186,5 +157,5 @@ cdef void process(void* state, const pc_hop* hop) noexcept nogil:
     self.gain = gain
 
 
-cdef pc_algorithm algorithm = pc_algorithm(sizeof(SpeechDucker), prepare, reset, process)
-ALGORITHM = export_algorithm(&algorithm)
+cdef public pc_algorithm speech_ducker() noexcept nogil:
+    return pc_algorithm(sizeof(SpeechDucker), prepare, reset, process)

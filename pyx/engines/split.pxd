@@ -4,7 +4,7 @@
 
 from libc.string cimport memcpy
 
-from plugincore._native.core cimport pc_control, pc_hop, pc_in, pc_out
+from core cimport pc_control, pc_hop, pc_in, pc_out
 
 
 cdef inline void _blend(pc_in part, pc_in whole, const pc_control* part_gain,

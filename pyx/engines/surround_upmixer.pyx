@@ -1,36 +1,20 @@
-"""Makes 5.1 from stereo by moving sound out of the fronts, so that the fold-down is the input."""
+"""Makes 5.1 from stereo by moving sound out of the fronts, so that the fold-down is the input.
+
+Its data may hold a model, in place of the bundled one.
+"""
 
 from libc.math cimport cos
 
-from plugincore._native.core cimport (
-    PC_PI,
-    export_algorithm,
-    pc_algorithm,
-    pc_clamp,
-    pc_control,
-    pc_control_named,
-    pc_exp,
-    pc_hop,
-    pc_in,
-    pc_min,
-    pc_out,
-    pc_setup,
-    pc_state,
-    pc_table,
+from core cimport (
+    PC_PI, pc_algorithm, pc_clamp, pc_control, pc_control_named, pc_exp, pc_hop, pc_in, pc_min,
+    pc_model, pc_option, pc_out, pc_setup, pc_state, pc_table, pc_weights,
 )
-from plugincore._native.dsp.mdct cimport mdct_delayed, mdct_synthesise
-from plugincore._native.dsp.upmix_analysis cimport (
-    BANDS,
-    LOWEST_RATE,
-    Analysis,
-    Flank,
-    Spectrum,
-    analysis_prepare,
-    describe_flanks,
-    new_spectrum,
+from dsp.mdct cimport mdct_delayed, mdct_synthesise
+from dsp.upmix_analysis cimport (
+    BANDS, LOWEST_RATE, Analysis, Flank, Spectrum, analysis_prepare, describe_flanks, new_spectrum,
     split_center,
 )
-from plugincore._native.dsp.upmix_predictor cimport Predictor, predict_ratios, predictor_prepare
+from dsp.upmix_predictor cimport UPMIX_MODEL_VERSION, Predictor, predict_ratios, predictor_prepare
 
 
 cdef enum:
@@ -39,12 +23,13 @@ cdef enum:
     LFE = 3
     LEFT_SURROUND = 4
 
-cdef float HALF_POWER = 0.70710678  # the centre's and the surrounds' weight in the fold-down
-cdef float NEPERS_PER_DECIBEL = 0.11512925
-cdef float PASSIVE_RATIO = 0.5
-# Where each filter's slope begins and ends. A phase shift means nothing near 0 Hz.
-cdef double[2] LFE_SLOPE_HZ = [80, 160]
-cdef double[2] SURROUND_SLOPE_HZ = [20, 80]
+cdef enum:  # the choices of `method`
+    HMM
+    PASSIVE
+
+cdef const float HALF_POWER = 0.70710678  # the centre's and the surrounds' weight in the fold-down
+cdef const float NEPERS_PER_DECIBEL = 0.11512925
+cdef const float PASSIVE_RATIO = 0.5
 
 
 cdef struct Upmixer:
@@ -63,8 +48,8 @@ cdef struct Upmixer:
     const pc_control* lfe_gain
 
 
-cdef float low_pass(double hz, const double* slope) noexcept nogil:
-    return (1 + cos(PC_PI * pc_clamp((hz - slope[0]) / (slope[1] - slope[0]), 0, 1))) / 2
+cdef float low_pass(double hz, double start_hz, double end_hz) noexcept nogil:
+    return (1 + cos(PC_PI * pc_clamp((hz - start_hz) / (end_hz - start_hz), 0, 1))) / 2
 
 
 cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
@@ -75,14 +60,15 @@ cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
         return
     analysis_prepare(analysis, setup.arena, setup.sample_rate, 2, 4)
     cdef int bins = analysis.mdct.hop
-    self.passive = setup.data_size == 0
+    self.passive = pc_option(setup, "method") == PASSIVE
+    cdef pc_weights model = setup.data
+    if not model.size:
+        model = pc_model(setup, "upmix", UPMIX_MODEL_VERSION)
     self.channels = setup.channels
     for side in range(2):
         self.band_ratios[side] = pc_state(setup.arena, BANDS)
-        if not self.passive and not predictor_prepare(
-                &self.predictors[side], setup.arena, setup.data, setup.data_size, side,
-                analysis.bands):
-            return
+        if not self.passive:
+            predictor_prepare(&self.predictors[side], setup.arena, model, side, analysis.bands)
     self.bin_ratios = pc_table(setup.arena, bins)
     self.lfe_filter = pc_table(setup.arena, bins)
     self.surround_filter = pc_table(setup.arena, bins)
@@ -96,8 +82,9 @@ cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
     for band in range(BANDS):
         self.middles[band] = (analysis.edges[band] + analysis.edges[band + 1]) // 2
     for k in range(bins):
-        self.lfe_filter[k] = low_pass((k + 0.5) * analysis.bin_hz, LFE_SLOPE_HZ)
-        self.surround_filter[k] = 1 - low_pass((k + 0.5) * analysis.bin_hz, SURROUND_SLOPE_HZ)
+        self.lfe_filter[k] = low_pass((k + 0.5) * analysis.bin_hz, 80, 160)
+        # A phase shift means nothing near 0 Hz.
+        self.surround_filter[k] = 1 - low_pass((k + 0.5) * analysis.bin_hz, 20, 80)
         self.bin_ratios[k] = PASSIVE_RATIO
 
 
@@ -206,5 +193,5 @@ cdef void process(void* state, const pc_hop* hop) noexcept nogil:
     amplify(output[LFE], scale * self.lfe_gain.previous, scale * self.lfe_gain.value, count)
 
 
-cdef pc_algorithm algorithm = pc_algorithm(sizeof(Upmixer), prepare, NULL, process)
-ALGORITHM = export_algorithm(&algorithm)
+cdef public pc_algorithm surround_upmixer() noexcept nogil:
+    return pc_algorithm(sizeof(Upmixer), prepare, NULL, process)

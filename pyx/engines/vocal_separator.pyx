@@ -2,44 +2,20 @@
 
 from libc.string cimport memcpy, memset
 
-from plugincore._native.core cimport (
-    export_algorithm,
-    pc_algorithm,
-    pc_control,
-    pc_control_named,
-    pc_hop,
-    pc_in,
-    pc_out,
-    pc_ring,
-    pc_ring_prepare,
-    pc_ring_push,
-    pc_ring_view,
-    pc_setup,
-    pc_state,
-    pc_table,
+from core cimport (
+    pc_algorithm, pc_control, pc_control_named, pc_hop, pc_in, pc_model, pc_out, pc_ring,
+    pc_ring_prepare, pc_ring_push, pc_ring_view, pc_setup, pc_state, pc_table,
 )
-from plugincore._native.dsp.layers cimport logistic
-from plugincore._native.dsp.stft cimport HANN, Stft, stft_analyse, stft_prepare, stft_synthesise
-from plugincore._native.dsp.vocal_cues cimport (
-    BANDS,
-    CUE_BINS,
-    CUES,
-    FIRST_BIN,
-    HOPS_PER_FRAME,
-    Cues,
-    Spectrum,
-    cues_measure,
-    cues_prepare,
+from dsp.layers cimport logistic
+from dsp.stft cimport HANN, Stft, stft_analyse, stft_prepare, stft_synthesise
+from dsp.vocal_cues cimport (
+    BANDS, CUES, CUE_BINS, FIRST_BIN, HOPS_PER_FRAME, Cues, Spectrum, cues_measure, cues_prepare,
     vocal_frame,
 )
-from plugincore._native.dsp.vocal_network cimport (
-    CHANNELS,
-    LOOK_AHEAD,
-    Network,
-    network_prepare,
-    network_step,
+from dsp.vocal_network cimport (
+    CHANNELS, LOOK_AHEAD, VOCAL_MODEL_VERSION, Network, network_prepare, network_step,
 )
-from plugincore._native.engines.split cimport write_split
+from engines.split cimport write_split
 
 
 cdef struct VocalSeparator:
@@ -65,7 +41,8 @@ cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
     setup.delay = frame - setup.hop + LOOK_AHEAD * setup.hop
     stft_prepare(&self.stft, setup.arena, frame, setup.hop, self.channels, self.channels, HANN)
     cues_prepare(&self.cues, setup.arena)
-    network_prepare(&self.network, setup.arena, False)
+    network_prepare(&self.network, setup.arena, pc_model(setup, "vocals", VOCAL_MODEL_VERSION),
+                    False)
     self.measured = pc_table(setup.arena, BANDS * CUES)
     cdef int bins = max(self.stft.bins, CUE_BINS)
     for channel in range(2):
@@ -153,5 +130,5 @@ cdef void process(void* state, const pc_hop* hop) noexcept nogil:
                     pc_ring_view(&self.dry[channel]), self.vocals_gain, self.accompaniment_gain)
 
 
-cdef pc_algorithm algorithm = pc_algorithm(sizeof(VocalSeparator), prepare, NULL, process)
-ALGORITHM = export_algorithm(&algorithm)
+cdef public pc_algorithm vocal_separator() noexcept nogil:
+    return pc_algorithm(sizeof(VocalSeparator), prepare, NULL, process)

@@ -11,7 +11,7 @@ from scipy import linalg, signal
 from plugincore._native.dsp import activity, lpc, speech_detector, speech_features
 from plugincore._native.dsp.a_weighting import Meter
 from plugincore._native.dsp.background import Player
-from plugincore.effects import speech_model
+from plugincore.models.weights import pack
 
 RATES = [8000, 11025, 16000, 22050, 32000, 44100, 48000, 88200, 96000, 176400, 192000]
 # IEC 61672-1, in thirds of an octave from 10 Hz to 20 kHz.
@@ -98,9 +98,11 @@ def network(monkeypatch):
 def test_the_network_runs_as_it_was_fitted(network):
     voice = talk(3, [(0.5, 2.9)])
     features = speech_features.extract(voice, RATE)[:, None]
-    wanted, _ = network.forward(dict(np.load(speech_model.PATH)), features, np.zeros((1, 32)))
-    found = speech_detector.Detector(speech_model.weights(), RATE).listen(voice[None])
-    assert np.ptp(wanted) > 5
+    weights = network.initial_weights(features.shape[2], np.random.default_rng(0))
+    weights["output_bias"] -= 20  # never speech, so that nothing is taken for spill
+    wanted, _ = network.forward(weights, features, np.zeros((1, 32)))
+    found = speech_detector.Detector(pack(network.as_layers(weights)), RATE).listen(voice[None])
+    assert np.ptp(wanted) > 0.3
     assert np.ptp(found - wanted[:, 0]) < 1e-3  # they differ by the threshold alone
 
 

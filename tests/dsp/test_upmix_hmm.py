@@ -89,9 +89,9 @@ def test_the_prediction_is_equation_3(method, bands):
     np.testing.assert_allclose(found, wanted, atol=1e-3)
 
 
-@pytest.mark.parametrize("damage", [lambda p: p[:-1], lambda p: p[:3], lambda p: p * np.nan])
+@pytest.mark.parametrize("damage", [lambda p: p[: len(p) // 2], lambda p: p[:3], lambda p: p[::-1]])
 def test_the_kernel_checks_a_packed_model_itself(damage):
-    with pytest.raises(ValueError, match="not a packed upmix model"):
+    with pytest.raises(ValueError, match="do not fit the upmixer"):
         SidePredictor(damage(random_model()._packed()), 0)
 
 

@@ -10,6 +10,7 @@ from plugincore._native.dsp.pitch import salience
 from plugincore._native.dsp.stft import Transform
 from plugincore._native.dsp.vocal_cues import CueMeter, vocal_frame
 from plugincore._native.dsp.vocal_network import VocalNetwork
+from plugincore.models import bundled
 from plugincore.offline.vocals.pitch_tracking import follow_pitch
 
 PITCHES = 100 * 2 ** (np.arange(100) / 48)
@@ -44,7 +45,7 @@ def test_cues_start_afresh_after_digital_silence(spectra):
 @pytest.mark.parametrize("backward", [False, True])
 def test_network_matches_the_reference(spectra, backward):
     cues = CueMeter().measure(spectra)
-    logits, pitch = VocalNetwork(backward=backward).run(cues)
+    logits, pitch = VocalNetwork(bundled()["vocals"], backward=backward).run(cues)
     wanted_logits, wanted_pitch, unused_weights = reference.network(cues, backward)
     assert unused_weights == 0
     np.testing.assert_allclose(logits, wanted_logits, atol=3e-3)
@@ -55,7 +56,7 @@ def test_kernels_refuse_wrong_shapes():
     with pytest.raises(ValueError, match="a mid and a side"):
         CueMeter().measure(np.zeros((1, 2, 500), np.complex64))
     with pytest.raises(ValueError, match="12 cues"):
-        VocalNetwork().run(np.zeros((2, 100, 12), np.float32))
+        VocalNetwork(bundled()["vocals"]).run(np.zeros((2, 100, 12), np.float32))
     with pytest.raises(ValueError, match="do not fit"):
         factorise(np.ones((4, 5)), np.ones((4, 5)), np.ones((4, 2)), np.ones((3, 5)), 1)
 

@@ -87,7 +87,7 @@ def test_every_parameter_changes_the_sound_but_not_the_latency(case):
     usual, latency = effect(audio, RATE), effect.latency_samples(RATE)
     for name, each in effect._declared.items():
         position = effect._settings.position(name)
-        other = 1 - position if each.kind == "switch" else 0.4 if position > 0.6 else 0.8
+        other = 1 - position if isinstance(each.default, bool) else 0.4 if position > 0.6 else 0.8
         setattr(effect, name, each.decode(each.minimum + other * (each.maximum - each.minimum)))
         assert agreement_db(usual, effect(audio, RATE)) < 50, name
         assert effect.latency_samples(RATE) == latency, name

@@ -4,7 +4,8 @@ import numpy as np
 from scipy import ndimage, signal, special
 
 from plugincore._native.dsp.vocal_cues import band_edges
-from plugincore._native.dsp.vocal_network import pitch_bins, weights
+from plugincore._native.dsp.vocal_network import pitch_bins
+from plugincore.models import bundled, weights
 
 EDGES = band_edges()
 FINE = 288
@@ -66,7 +67,10 @@ def cues(mid_spectra, side_spectra):
 
 class Weights:
     def __init__(self):
-        self.left = weights()
+        self.left = np.concatenate(
+            [tensor.ravel() for tensor in weights.unpack(bundled()["vocals"])[1].values()],
+            dtype=float,
+        )
 
     def take(self, *shape):
         taken, self.left = np.split(self.left, [np.prod(shape)])

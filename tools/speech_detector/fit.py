@@ -15,14 +15,15 @@ import numpy as np
 from material import RATE, gather
 from scenes import scene
 
+from plugincore import models
 from plugincore._native.dsp import speech_detector, speech_features
-from plugincore.effects import speech_model
+from plugincore.models.weights import pack
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
-    parser.add_argument("-o", "--output", type=Path, default=speech_model.PATH)
+    parser.add_argument("-o", "--output", type=Path, default=models.FOLDER / "speech.weights")
     parser.add_argument("--scenes", type=int, default=4800, help="of eight seconds each")
     parser.add_argument("--epochs", type=int, default=10)
     parser.add_argument("--hold-out", action="store_true", help="fit on every other noise only")
@@ -40,7 +41,7 @@ def main() -> None:
     weights = network.initial_weights(features.shape[2], rng)
     for epoch, loss in enumerate(network.train(weights, features, truth, arguments.epochs, rng), 1):
         print(f"epoch {epoch}: cross-entropy {loss:.3f}", flush=True)
-    np.savez(arguments.output, version=speech_model.VERSION, **weights)
+    arguments.output.write_bytes(pack(network.as_layers(weights)))
 
 
 if __name__ == "__main__":

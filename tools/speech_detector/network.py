@@ -1,6 +1,6 @@
 """The detector's network in NumPy, with its gradient: a dense layer, a GRU and one output.
 
-Arrays are ``(hops, scenes, units)``. pyx/dsp/speech_network.pyx runs the same forward pass.
+Arrays are ``(hops, scenes, units)``. pyx/dsp/speech_detector.pyx runs the same forward pass.
 """
 
 from collections.abc import Iterator
@@ -27,6 +27,21 @@ def initial_weights(features: int, rng: np.random.Generator) -> Weights:
     }
     weights["input_bias"][:UNITS] = np.linspace(-1, 3, UNITS)  # memories from 1 to 20 hops
     return weights
+
+
+def as_layers(w: Weights) -> Weights:
+    """The weights under the names, and with the order of gates, that the native layers use."""
+    gates = np.r_[UNITS : 2 * UNITS, :UNITS, 2 * UNITS : 3 * UNITS]
+    return {
+        "embed.weight": w["dense"],
+        "embed.bias": w["dense_bias"],
+        "recurrence.input.weight": w["input"][:, gates],
+        "recurrence.input.bias": w["input_bias"][gates],
+        "recurrence.memory.weight": w["recurrent"][:, gates],
+        "recurrence.memory.bias": np.zeros(3 * UNITS),
+        "decide.weight": w["output"][:, None],
+        "decide.bias": w["output_bias"],
+    }
 
 
 def sigmoid(x: np.ndarray) -> np.ndarray:

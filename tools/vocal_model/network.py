@@ -54,8 +54,6 @@ class Layer(nn.Module):
 
 
 class Network(nn.Module):
-    """Parameters are declared in the order in which the native network loads them."""
-
     def __init__(self):
         super().__init__()
         self.band_bias = nn.Parameter(torch.zeros(BANDS // 8, CHANNELS))
@@ -110,10 +108,14 @@ class Network(nn.Module):
         decoded = self.decode(merged.view(encoded.shape).relu()).relu()
         return self.decide(self.widen.refine(decoded)), pitch
 
-    def flat_weights(self):
-        """Every parameter in one array, with each matrix as (inputs, outputs)."""
-        named = {name: value.detach().numpy() for name, value in self.named_parameters()}
-        names = list(named)
-        hidden = names.index("recurrence.weight_hh_l0")  # Torch lists both biases last.
-        names[hidden], names[hidden + 1] = names[hidden + 1], names[hidden]
-        return np.concatenate([(named[n].T if "weight" in n else named[n]).ravel() for n in names])
+    def tensors(self):
+        """Every parameter under its native name, with each matrix as (inputs, outputs)."""
+        tensors = {}
+        for name, value in self.named_parameters():
+            for part, gate in (("ih", "input"), ("hh", "memory")):
+                if name.endswith(f"_{part}_l0"):
+                    name = name.removesuffix(f"_{part}_l0").replace(".", f".{gate}.")
+            tensors[name.replace("follow.", "follow")] = (
+                value.detach().T if "weight" in name else value.detach()
+            ).numpy()
+        return tensors

@@ -1,4 +1,4 @@
-"""Fit the vocal network, and write its weights to csrc/vocal_weights.c.
+"""Fit the vocal network, and write its weights into the package.
 
     python tools/vocal_model/train.py CLIPS [--steps N] [--resume CHECKPOINT]
 
@@ -7,7 +7,6 @@ CLIPS is the folder that make_clips.py filled. Needs torch, and plugincore built
 
 import argparse
 import copy
-import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -17,15 +16,16 @@ from network import PITCHES, Network
 from soap import Soap
 from torch.nn import functional
 
+from plugincore import models
 from plugincore._native.dsp.vocal_network import MASK_DELAY, PITCH_DELAY, pitch_bins
+from plugincore.models.weights import pack
 
 BATCH, POOL, LEARNING_RATE = 6, 600, 0.004
 WARM_UP_FRAMES = 2
 ERROR_FLOOR = 0.02  # of the mix's energy; without it the easiest examples would dominate
 # Real singers are stranger than the synthetic ones, so the fitted network is too timid with them.
 BOLDNESS = 0.6  # added to the mask's logits
-WEIGHTS = Path(__file__).parents[2] / "csrc" / "vocal_weights.c"
-STEPS_PER_UNIT = 2048  # as PC_VOCAL_WEIGHT_STEP
+WEIGHTS = models.FOLDER / "vocals.weights"
 
 
 def mask_loss(logits, energies):
@@ -78,16 +78,7 @@ def fit(network, mixer, steps, checkpoint):
 
 def write_weights(network, path):
     network.decide.bias.data += BOLDNESS
-    numbers = np.round(network.flat_weights() * STEPS_PER_UNIT).astype(int)
-    if np.abs(numbers).max() >= 2**15:
-        raise OverflowError("a weight does not fit 16 bits")
-    rows = textwrap.fill(" ".join(f"{number}," for number in numbers), 116).replace(", ", ",")
-    path.write_text(
-        "/* Written by tools/vocal_model/train.py. docs/vocals.md credits the training audio. */\n"
-        '#include "vocal_weights.h"\n\n'
-        f"const int pc_vocal_weight_count = {len(numbers)};\n\n"
-        f"const int16_t pc_vocal_weights[] = {{\n{rows}\n}};\n"
-    )
+    path.write_bytes(pack(network.tensors()))
 
 
 def main():

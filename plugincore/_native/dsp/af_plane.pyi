@@ -1,8 +1,6 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-SPEED_OF_SOUND_M_PER_S: float
-
 class AfPlane:
     """The azimuth-frequency plane of a linear array, for one thread at a time.
 

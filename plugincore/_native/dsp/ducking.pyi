@@ -22,3 +22,6 @@ def fade(
     settings: Mapping[str, float],
 ) -> NDArray[np.float32]:
     """The music's gain at the end of each hop."""
+
+def ending_gains(left: NDArray[np.float64], length: float) -> NDArray[np.float32]:
+    """The gain of the fade that ends a programme, with each of `left` of its `length` to go."""

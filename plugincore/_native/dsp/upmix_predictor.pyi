@@ -4,7 +4,7 @@ from numpy.typing import NDArray
 class SidePredictor:
     """One stream of the left (0) or right (1) side, through a packed upmix model."""
 
-    def __init__(self, packed: NDArray[np.float32], side: int, bands: int = ...) -> None: ...
+    def __init__(self, packed: bytes, side: int, bands: int = ...) -> None: ...
     def predict(
         self, observations: NDArray[np.float32]
     ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:

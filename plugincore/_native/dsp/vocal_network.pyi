@@ -7,13 +7,10 @@ PITCH_DELAY: int
 def pitch_bins() -> NDArray[np.float64]:
     """The fundamental of each pitch that the network knows, in bins."""
 
-def weights() -> NDArray[np.float64]:
-    """The built-in weights, in the order in which the layers load them."""
-
 class VocalNetwork:
     """The network over one stream, for one thread at a time."""
 
-    def __init__(self, *, backward: bool = False) -> None: ...
+    def __init__(self, packed: bytes, *, backward: bool = False) -> None: ...
     def run(self, cues: NDArray[np.float32]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         """Mask logits ``(2, frames, bands)`` and pitch probabilities ``(frames, pitches + 1)``.
 

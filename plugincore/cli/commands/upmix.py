@@ -47,7 +47,7 @@ def command(
 
     options = {"surround_db": surround_db, "center_db": center_db, "lfe_db": lfe_db}
     gains_db = {name: value for name, value in options.items() if value is not None}
-    SurroundUpmixer._configure(data=(), widths=None, **gains_db)  # one error, not one for each file
+    SurroundUpmixer._configure(**gains_db)  # one error, not one for each file
     batch.run(
         partial(process, model=choose_model(method.value, model), gains_db=gains_db),
         stems=False,

@@ -42,7 +42,7 @@ def _nearest_microphone(scene: Scene, azimuth: float) -> int:
 def mvdr(audio: Audio, scene: Scene) -> Audio:
     """The streaming beamformer, aimed at each source in turn."""
     count = len(audio)
-    settings = MVDRBeamformer._configure(data=engine_data(scene.positions), widths={count: 1})
+    settings = MVDRBeamformer._configure(engine_data(scene.positions), {count: 1})
     engine = Engine(settings, scene.rate, count, ports=False)
     beams = []
     for direction in scene.wanted:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plugincore._native.dsp.af_plane import SPEED_OF_SOUND_M_PER_S
+from plugincore._native.dsp.steering import SPEED_OF_SOUND_M_PER_S, leads
 from plugincore.effects.array_geometry import Positions, reference_microphone
 
 Vectors = NDArray[np.complex128]
@@ -41,9 +41,9 @@ def steering(
     positions: Positions, hz: NDArray[np.float64], directions: Sequence[Direction]
 ) -> Vectors:
     """How each direction reaches each microphone, ``(bins, directions, microphones)``."""
-    azimuths, curvatures = np.array(directions).T[..., np.newaxis]
-    lead_m = positions * np.sin(np.radians(azimuths)) - curvatures * positions**2 / 2
-    return np.exp(2j * np.pi / SPEED_OF_SOUND_M_PER_S * np.multiply.outer(hz, lead_m))
+    points = np.outer(positions, [1, 0, 0])
+    waves = [(azimuth, 0, curvature) for azimuth, curvature in directions]
+    return np.exp(2j * np.pi * np.multiply.outer(hz, leads(points, waves)))
 
 
 def diffuse_coherence(positions: Positions, hz: NDArray[np.float64]) -> NDArray[np.float64]:

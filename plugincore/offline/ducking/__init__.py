@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from plugincore import _audio
 from plugincore._audio import AnyAudio, Audio
 from plugincore._native.dsp.background import Player
+from plugincore._native.dsp.ducking import ending_gains
 from plugincore._native.dsp.speech_features import speech_hop
 from plugincore.effects.background import held_in_memory, open_background
 from plugincore.effects.levels import BLOCK_HOPS, weighted_powers, whole_hops
@@ -148,8 +149,7 @@ class Ducking:
 
     def fade_at(self, frames: NDArray[np.int64]) -> Audio:
         """The factor by which the ending lowers the gain at these frames."""
-        left = (self.frames - frames - 0.5) / max(self._fade_out, 0.5)
-        return np.clip(left, 0, 1).astype(np.float32) ** 2
+        return ending_gains(self.frames - frames - 0.5, max(self._fade_out, 0.5))
 
     def render(self) -> Iterator[tuple[Audio, Audio]]:
         """Blocks of the mix, each with the same block of the ducked background alone."""

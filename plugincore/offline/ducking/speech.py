@@ -5,11 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from plugincore import _audio
+from plugincore import _audio, models
 from plugincore._audio import AnyAudio
 from plugincore._native.dsp import lpc, speech_detector
 from plugincore._native.dsp.speech_features import speech_hop
-from plugincore.effects import speech_model
 from plugincore.effects.levels import whole_hops
 from plugincore.io.adapting import adapt
 from plugincore.io.source import ArraySource, Source
@@ -39,10 +38,8 @@ def detect_speech(audio: AnyAudio, rate: float) -> Intervals:
 
 def find_speech(voice: Source) -> Speech:
     """The streaming detector's evidence, decided by the best path through all of it."""
-    detector, hop = (
-        speech_detector.Detector(speech_model.weights(), voice.rate),
-        speech_hop(voice.rate),
-    )
+    detector = speech_detector.Detector(models.bundled()["speech"], voice.rate)
+    hop = speech_hop(voice.rate)
     evidence = np.concatenate(
         [np.empty(0, np.float32), *map(detector.listen, whole_hops(voice, hop))]
     )

@@ -59,8 +59,8 @@ def open_upmixer(
     """A stream of the upmixer, passive if it has no `model`."""
     rate = check_rate(rate, SurroundUpmixer._lowest_rate)
     check_width(channels, SurroundUpmixer._widths, "upmix")
-    data = model._packed() if model else ()
-    return Engine(SurroundUpmixer._configure(data=data, widths=None, **gains_db), rate, channels)
+    data, method = (model._packed(), "hmm") if model else (b"", "passive")
+    return Engine(SurroundUpmixer._configure(data, method=method, **gains_db), rate, channels)
 
 
 def whole_hops(source: Source, hop: int) -> Iterator[Audio]:

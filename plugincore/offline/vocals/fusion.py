@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
+from plugincore import models
 from plugincore._audio import Audio
 from plugincore._native.dsp.stft import Transform
 from plugincore._native.dsp.vocal_cues import CueMeter, band_edges, vocal_frame
@@ -68,7 +69,7 @@ def _power(spectra: Spectra) -> Values:
 def _listen(spectra: Spectra, *, backward: bool = False) -> tuple[Values, Values]:
     """The network's mask and pitch probabilities, aligned with the spectra."""
     cues = CueMeter().measure(np.pad(spectra, ((0, 0), (0, MASK_DELAY), (0, 0))))
-    logits, pitch = VocalNetwork(backward=backward).run(cues)
+    logits, pitch = VocalNetwork(models.bundled()["vocals"], backward=backward).run(cues)
     return _logistic(logits[:, MASK_DELAY:]), pitch[PITCH_DELAY:][: spectra.shape[1]]
 
 

@@ -1,1 +1,0 @@
-ALGORITHM: object

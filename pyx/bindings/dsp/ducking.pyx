@@ -1,0 +1,62 @@
+"""dsp/ducking on arrays."""
+
+from dsp.ducking cimport (
+    TALKER_HOPS, USUAL_VOICE_DB, Fader, FaderSettings, MusicLevel, VoiceLevel, ending_gain,
+    fader_step, music_hear, music_reset, voice_hear, voice_reset,
+)
+
+import numpy as np
+
+
+USUAL_VOICE = float(USUAL_VOICE_DB)
+
+
+def ending_gains(const double[::1] left, double length):
+    cdef float[::1] gains = np.empty(left.shape[0], np.float32)
+    cdef Py_ssize_t i
+    for i in range(left.shape[0]):
+        gains[i] = ending_gain(left[i], length)
+    return np.asarray(gains)
+
+
+def voice_levels(const float[::1] powers):
+    cdef float[::1] levels = np.empty(powers.shape[0] + 1, np.float32)
+    cdef VoiceLevel voice
+    cdef Py_ssize_t t
+    voice_reset(&voice)
+    with nogil:
+        # A rehearsal on the first seconds, last hop first, leaves the meter right for the start.
+        for t in reversed(range(min(powers.shape[0], TALKER_HOPS))):
+            voice_hear(&voice, powers[t])
+        levels[0] = voice.level_db
+        for t in range(powers.shape[0]):
+            voice_hear(&voice, powers[t])
+            levels[t + 1] = voice.level_db
+    return np.asarray(levels)
+
+
+def music_levels(const float[::1] powers, float overall_power):
+    cdef float[::1] levels = np.empty(powers.shape[0], np.float32)
+    cdef MusicLevel music
+    cdef Py_ssize_t t
+    music_reset(&music, overall_power)
+    with nogil:
+        for t in range(powers.shape[0]):
+            music_hear(&music, powers[t])
+            levels[t] = music.level_db
+    return np.asarray(levels), music.most_boost_db
+
+
+def fade(speech, const float[::1] voice_db, const float[::1] music_db, float most_boost_db,
+         FaderSettings settings):
+    cdef const unsigned char[::1] speaking = np.ascontiguousarray(speech, np.uint8)
+    if not speaking.shape[0] == voice_db.shape[0] == music_db.shape[0]:
+        raise ValueError("the fader needs a decision and two levels for each hop")
+    cdef float[::1] gains = np.empty(speaking.shape[0], np.float32)
+    cdef Fader fader = Fader(False, 0, 0, 0)
+    cdef Py_ssize_t t
+    with nogil:
+        for t in range(speaking.shape[0]):
+            gains[t] = fader_step(&fader, &settings, speaking[t], 0, voice_db[t], music_db[t],
+                                  most_boost_db)
+    return np.asarray(gains)
