@@ -7,6 +7,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 SANITIZED := $(CURDIR)/build/sanitize/site
 
 .PHONY: demo test test-baseline test-slow references lint bench sanitize packages native clean
+.PHONY: vocal-model dialogue-model clips
 
 demo: native
 	$(BIN)/plugincore demo -o demo --force
@@ -49,6 +50,21 @@ sanitize: $(VENV)/has-test native
 # Installs from a wheel, the sdist and git, each in a clean environment outside the checkout.
 packages: $(VENV)/has-core
 	$(BIN)/python tools/check_packages.py $(PACKAGES)
+
+# Fit the weights again from the recordings in DATA. A run that was stopped goes on.
+TRAINING ?= training
+
+vocal-model: clips
+	$(BIN)/python -m tools.voice_model.train $(TRAINING)/clips \
+		vocals vocals_hindsight vocals_low_latency
+
+dialogue-model: vocal-model
+	$(BIN)/python -m tools.voice_model.train $(TRAINING)/clips dialogue
+
+clips: $(VENV)/has-train native
+	$(if $(DATA),,$(error Name the folder of recordings, as in: make $(MAKECMDGOALS) DATA=recordings))
+	$(BIN)/python -m tools.training.recordings $(DATA) $(TRAINING)/debian
+	$(BIN)/python -m tools.voice_model.make_clips $(DATA) $(TRAINING)/debian $(TRAINING)/clips
 
 native: $(VENV)/has-core
 	$(BIN)/python setup.py -q build_ext --inplace

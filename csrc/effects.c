@@ -17,6 +17,8 @@
     {name, PC_CHOICE, 0, 0, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *) - 1, "", \
      about, (const char *const[]){__VA_ARGS__}, true}
 
+#define VOCAL_LOW_LATENCY \
+    SWITCH_OPTION("low_latency", 0, "Lag by at most 45 ms, and separate less cleanly.")
 #define ARRAY_AZIMUTH                                \
     NUMBER("azimuth_degrees", 0, -90, 90, "degrees", \
            "Where to listen: 0 is ahead, and +90 toward the larger positions.")
@@ -70,6 +72,7 @@ const pc_effect pc_effects[] = {
         .parameters = {
             GAIN("vocals_db", 0, "The gain of the vocals."),
             GAIN("accompaniment_db", OFF, "The gain of everything else."),
+            VOCAL_LOW_LATENCY,
         },
     },
     {
@@ -80,6 +83,7 @@ const pc_effect pc_effects[] = {
         .parameters = {
             GAIN("vocals_db", OFF, "The gain of the vocals."),
             GAIN("accompaniment_db", 0, "The gain of everything else."),
+            VOCAL_LOW_LATENCY,
         },
     },
     {

@@ -1,7 +1,7 @@
 # A streaming short-time Fourier transform: one hop in, one spectrum out, and back.
 #
 # Spectra are unscaled, as numpy.fft.rfft gives them for the windowed frame. Output lags input by
-# `frame - hop` samples, which is the `delay` of an engine with no look-ahead.
+# `delay` samples, as in an engine with no look-ahead: `frame - hop`, or a hop if SKEWED.
 
 from core cimport PC_MOST_CHANNELS, pc_arena, pc_in, pc_out, pc_rfft, pc_ring
 
@@ -10,12 +10,21 @@ from core cimport PC_MOST_CHANNELS, pc_arena, pc_in, pc_out, pc_rfft, pc_ring
 cdef enum Window:
     HANN
     SINE
+    # Rises slowly, and falls within the newest hop. Synthesis uses the newest two hops alone, so a
+    # long frame's resolution comes with a short delay (Mauler and Martin, 2007).
+    SKEWED
+
+
+cdef struct Spectrum:
+    float* re
+    float* im
 
 
 cdef struct Stft:
     int frame
     int hop
     int bins
+    int delay
     pc_rfft* plan
     float* analysis_window
     float* synthesis_window
@@ -23,6 +32,9 @@ cdef struct Stft:
     pc_ring history[PC_MOST_CHANNELS]
     float* overlap  # a frame for each output
 
+
+# Zeros, which clearing the arena restores.
+cdef extern Spectrum spectrum_create(pc_arena* arena, int bins) noexcept nogil
 
 # The fast frame size nearest to a duration: 4, 5 or 6 times a power of two, and at least 128.
 cdef extern int frame_length(double sample_rate, double milliseconds) noexcept nogil

@@ -1,11 +1,15 @@
 """The streaming STFT."""
 
-from libc.math cimport fabs, log, sin
+from libc.math cimport cos, fabs, log, sin
 
 from core cimport (
     PC_PI, pc_arena, pc_in, pc_out, pc_rfft_create, pc_rfft_forward, pc_rfft_inverse,
     pc_ring_prepare, pc_ring_push, pc_ring_view, pc_state, pc_table,
 )
+
+
+cdef Spectrum spectrum_create(pc_arena* arena, int bins) noexcept nogil:
+    return Spectrum(pc_state(arena, bins), pc_state(arena, bins))
 
 
 cdef int frame_length(double sample_rate, double milliseconds) noexcept nogil:
@@ -18,6 +22,17 @@ cdef int frame_length(double sample_rate, double milliseconds) noexcept nogil:
     return best
 
 
+cdef void draw_skewed_windows(Stft* stft) noexcept nogil:
+    """Their product is a Hann window over the newest two hops."""
+    cdef int hop = stft.hop, rise = stft.frame - hop, i
+    cdef double value, product
+    for i in range(stft.frame):
+        value = sin(PC_PI / 2 * i / rise) ** 2 if i < rise else cos(PC_PI / 2 * (i - rise) / hop)
+        product = cos(PC_PI / 2 * (i - rise) / hop) ** 2
+        stft.analysis_window[i] = value
+        stft.synthesis_window[i] = product / (value * stft.frame) if i > rise - hop else 0
+
+
 cdef void stft_prepare(Stft* stft, pc_arena* arena, int frame, int hop, int inputs, int outputs,
                        Window window) noexcept nogil:
     cdef int channel, phase, i
@@ -25,6 +40,7 @@ cdef void stft_prepare(Stft* stft, pc_arena* arena, int frame, int hop, int inpu
     stft.frame = frame
     stft.hop = hop
     stft.bins = frame // 2 + 1
+    stft.delay = hop if window == SKEWED else frame - hop
     stft.plan = pc_rfft_create(arena, frame)
     stft.analysis_window = pc_table(arena, frame)
     stft.synthesis_window = pc_table(arena, frame)
@@ -33,6 +49,9 @@ cdef void stft_prepare(Stft* stft, pc_arena* arena, int frame, int hop, int inpu
     for channel in range(inputs):
         pc_ring_prepare(&stft.history[channel], arena, frame)
     if arena.failed:
+        return
+    if window == SKEWED:
+        draw_skewed_windows(stft)
         return
     for i in range(frame):
         value = sin(PC_PI * i / frame)
@@ -70,17 +89,17 @@ cdef void stft_analyse(Stft* stft, int channel, const float* samples, float* re,
 cdef void stft_synthesise(Stft* stft, int channel, const float* re, const float* im,
                           float* samples) noexcept nogil:
     cdef float* overlap = stft.overlap + <size_t>channel * stft.frame
-    cdef int hop = stft.hop, part, start
+    cdef int hop = stft.hop, unused = stft.frame - hop - stft.delay, part, start
     pc_rfft_inverse(stft.plan, re, im, stft.scratch)
     # Each sum lands one hop earlier than it was read. The overlap's last hop stays silent.
-    for part in range(stft.frame // hop):
-        start = part * hop
+    for part in range(stft.delay // hop + 1):
+        start = unused + part * hop
         multiply_add(stft.scratch + start, stft.synthesis_window + start, overlap + start,
                      overlap + start - hop if part else samples, hop)
 
 
 cdef const float* stft_delayed(const Stft* stft, int channel) noexcept nogil:
-    return pc_ring_view(&stft.history[channel])
+    return pc_ring_view(&stft.history[channel]) + stft.frame - stft.hop - stft.delay
 
 
 cdef void to_pairs(pc_in re, pc_in im, pc_out pairs, Py_ssize_t count) noexcept nogil:

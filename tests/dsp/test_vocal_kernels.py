@@ -7,63 +7,14 @@ from scipy import ndimage, special
 
 from plugincore._native.dsp.nmf import factorise
 from plugincore._native.dsp.pitch import salience
-from plugincore._native.dsp.stft import Transform
-from plugincore._native.dsp.vocal_cues import CueMeter, vocal_frame
-from plugincore._native.dsp.vocal_network import VocalNetwork
-from plugincore.models import bundled
 from plugincore.offline.vocals.pitch_tracking import follow_pitch
 
 PITCHES = 100 * 2 ** (np.arange(100) / 48)
 
 
-@pytest.fixture(scope="module")
-def spectra():
-    left, right = sum(reference.song(24000, 1.0, voice_from=0.3))
-    return Transform(2160, 720).analyse(np.stack([left + right, left - right]) / 2)
-
-
-def test_cues_match_the_reference(spectra):
-    errors = np.abs(CueMeter().measure(spectra) - reference.cues(*spectra))
-    assert errors[..., :7].max() < 1e-3
-    assert np.mean(errors[..., 7:] > 1e-3) < 1e-3  # an angle at the wrap may fall either way
-
-
-@pytest.mark.parametrize("gain", [2.0**-20, 2.0**14])
-def test_cues_ignore_level(spectra, gain):
-    scaled = CueMeter().measure(spectra * np.float32(gain))
-    np.testing.assert_allclose(scaled, CueMeter().measure(spectra), atol=2e-3)
-
-
-def test_cues_start_afresh_after_digital_silence(spectra):
-    meter = CueMeter()
-    meter.measure(100 * spectra[:, ::-1])
-    meter.measure(np.zeros_like(spectra[:, :2]))
-    after, fresh = meter.measure(spectra), CueMeter().measure(spectra)
-    np.testing.assert_allclose(after[..., :7], fresh[..., :7], atol=1e-3)
-
-
-@pytest.mark.parametrize("backward", [False, True])
-def test_network_matches_the_reference(spectra, backward):
-    cues = CueMeter().measure(spectra)
-    logits, pitch = VocalNetwork(bundled()["vocals"], backward=backward).run(cues)
-    wanted_logits, wanted_pitch, unused_weights = reference.network(cues, backward)
-    assert unused_weights == 0
-    np.testing.assert_allclose(logits, wanted_logits, atol=3e-3)
-    np.testing.assert_allclose(pitch, wanted_pitch, atol=1e-3)
-
-
-def test_kernels_refuse_wrong_shapes():
-    with pytest.raises(ValueError, match="a mid and a side"):
-        CueMeter().measure(np.zeros((1, 2, 500), np.complex64))
-    with pytest.raises(ValueError, match="12 cues"):
-        VocalNetwork(bundled()["vocals"]).run(np.zeros((2, 100, 12), np.float32))
+def test_nmf_refuses_wrong_shapes():
     with pytest.raises(ValueError, match="do not fit"):
         factorise(np.ones((4, 5)), np.ones((4, 5)), np.ones((4, 2)), np.ones((3, 5)), 1)
-
-
-def test_two_frames_stay_within_200_ms_at_every_rate():
-    seconds = np.array([vocal_frame(rate) / rate for rate in range(8000, 192001, 25)])
-    assert 0.08 < seconds.min() < seconds.max() < 0.1
 
 
 @given(st.integers(0, 4), st.integers(1, 300), st.integers(0, 99))

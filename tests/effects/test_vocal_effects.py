@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pedalboard
 import pytest
@@ -38,8 +40,22 @@ def test_a_board_aligns_the_remover(vocals):
 
 
 @pytest.mark.parametrize("rate", [8000, 11025, 44100, 48000, 192000])
-def test_latency_is_under_200_ms(rate):
+def test_latency_is_under_200_ms_or_45(rate):
     assert pc.VocalSeparator().latency_samples(rate) <= 0.2 * rate
+    assert pc.VocalRemover(low_latency=True).latency_samples(rate) <= 0.045 * rate
+
+
+def test_low_latency_finds_the_voice_and_the_two_effects_add_up():
+    vocals = pc.VocalSeparator(low_latency=True)(MIX, RATE)
+    assert snr_db(VOICE, vocals) > 7
+    assert snr_db(MIX, vocals + pc.VocalRemover(low_latency=True)(MIX, RATE)) > 120
+
+
+def test_low_latency_is_fixed_at_construction_and_survives_pickling():
+    effect = pickle.loads(pickle.dumps(pc.VocalRemover(low_latency=True)))
+    assert effect.low_latency is True
+    with pytest.raises(AttributeError):
+        effect.low_latency = False
 
 
 def test_a_long_silence_does_not_deafen_it():

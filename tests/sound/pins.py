@@ -62,6 +62,7 @@ CASES = {
     "VocalSeparator": effect("VocalSeparator", song),
     "VocalSeparator-48k": effect("VocalSeparator", song_48k, rate=48000),
     "VocalRemover": effect("VocalRemover", song),
+    "VocalSeparator-low_latency": effect("VocalSeparator", song, low_latency=True),
     "ArraySeparator": effect("ArraySeparator", room, MICS, azimuth_degrees=35),
     "MVDRBeamformer": effect("MVDRBeamformer", room, MICS, azimuth_degrees=-30),
     "SurroundUpmixer-hmm": effect("SurroundUpmixer", song, method="hmm"),

@@ -44,6 +44,7 @@ CASES = {
     "CenterExtractor": Case(pc.CenterExtractor, song),
     "VocalSeparator": Case(pc.VocalSeparator, song),
     "VocalRemover": Case(pc.VocalRemover, song),
+    "VocalRemover-low_latency": Case(functools.partial(pc.VocalRemover, low_latency=True), song),
     "ArraySeparator": Case(functools.partial(pc.ArraySeparator, MICS), room),
     "MVDRBeamformer": Case(functools.partial(pc.MVDRBeamformer, MICS), room),
     "SurroundUpmixer": Case(pc.SurroundUpmixer, song),

@@ -1,14 +1,12 @@
-"""The vocal cues and network in plain NumPy, on whole arrays, and a song to try them on."""
+"""The voice cues and network in plain NumPy, on whole arrays, and a song to try them on."""
 
 import numpy as np
 from scipy import ndimage, signal, special
 
-from plugincore._native.dsp.vocal_cues import band_edges
-from plugincore._native.dsp.vocal_network import pitch_bins
-from plugincore.models import bundled, weights
+from plugincore._native.dsp.voice import band_edges, pitch_bins
+from plugincore.models import weights
 
 EDGES = band_edges()
-FINE = 288
 
 
 def running_mean(values, least_weight):
@@ -27,123 +25,139 @@ def wrapped(half_turns):
     return (half_turns + 1) % 2 - 1
 
 
-def cues(mid_spectra, side_spectra):
-    def band_mean(a, b):
-        products = (a * b.conj()).real[:, : EDGES[-1]].astype(float)
-        return np.add.reduceat(products, EDGES[:-1], axis=1) / np.diff(EDGES)
+def relief(log_levels):
+    """Over a mean that falls faster than it rises."""
+    usual, reliefs = log_levels[0], []
+    for count, level in enumerate(log_levels, 1):
+        reliefs.append(level - usual)
+        usual = usual + max(0.02, 1 / count) * np.minimum(reliefs[-1], 0.3 * reliefs[-1])
+    return np.array(reliefs)
 
-    mid = np.sqrt(band_mean(mid_spectra, mid_spectra))
-    side = np.sqrt(band_mean(side_spectra, side_spectra))
+
+def cues(mid_spectra, side_spectra, hops):
+    """Six of phase, then eight of level."""
+    tilt = (0.3 + EDGES[:-1] / 60) ** 1.4 / np.diff(EDGES)
+
+    def by_band(values):
+        return np.add.reduceat(values[:, : EDGES[-1]].astype(float), EDGES[:-1], axis=1) * tilt
+
+    mid_power = np.abs(mid_spectra) ** 2
+    mid, side = np.sqrt(by_band(mid_power)), np.sqrt(by_band(np.abs(side_spectra) ** 2))
     level = (mid + side).mean(axis=1, keepdims=True)
     level = np.maximum(running_mean(level, 0.01), 0.4 * level)
-    power = mid**2 + side**2 + (0.003 * level) ** 2
-    mid += 0.003 * level
+    floor = 0.004 * level
+
+    phase = np.angle(mid_spectra) / np.pi
+    detuning = wrapped(phase - delayed(phase, 1) - np.arange(phase.shape[1]) * 2 / hops)
+    glide = wrapped(detuning - delayed(detuning, 1))
+    glide /= np.abs(glide) + 0.15
+    below = wrapped(phase - np.roll(phase, 1, axis=1) + 1)
+    above = np.roll(below, -1, axis=1)
+    chirp = (above - below) / (np.abs(above - below) + 0.3)
+    phases = [1.5 * detuning, 1.5 * glide, 4 * np.abs(glide) - 2]
+    phases += [1.5 * (above + below), 2 * chirp, 4 * np.abs(chirp) - 1.3]
+    phases = [by_band(mid_power * cue) / (mid**2 + floor**2) for cue in phases]
+
+    power = mid**2 + side**2 + floor**2
+    mid += floor
     side += 0.02 * mid
     usual_mid, usual_side = running_mean(mid, 0.02), running_mean(side, 0.02)
     levels = [
-        0.6 * np.log(mid / level) + 0.5,
+        0.6 * np.log(mid / level) + 0.4,
         1.5 * np.log(mid / ndimage.uniform_filter1d(mid, 9, mode="nearest")),
         np.log(mid / usual_mid),
+        np.clip(0.8 * relief(np.log(mid)) - 0.3, -3, 4),
         np.clip(np.diff(np.log(mid), axis=0, prepend=np.log(mid[:1])), -3, 3),
         0.7 * np.minimum(np.log(side / mid), 2) + 0.7,
-        4 * np.abs(band_mean(mid_spectra, side_spectra)) / power - 0.5,
+        4 * np.abs(by_band((mid_spectra * side_spectra.conj()).real)) / power - 0.5,
         np.minimum(np.log(usual_side / usual_mid), 2) + 1,
     ]
-    phase = np.angle(mid_spectra[:, EDGES[0] - 1 : EDGES[FINE] + 1]) / np.pi
-    detuning = wrapped((phase - delayed(phase, 1))[:, 1:-1] - EDGES[:FINE] * 2 / 3)
-    glide = wrapped(detuning - delayed(detuning, 1))
-    glide /= np.abs(glide) + 0.15
-    slope = wrapped(np.diff(phase) + 1)
-    chirp = np.diff(slope)
-    phases = [
-        1.5 * detuning,
-        1.5 * glide,
-        4 * np.abs(glide) - 2,
-        1.5 * (slope[:, 1:] + slope[:, :-1]),
-        2 * chirp / (np.abs(chirp) + 0.3),
-    ]
-    return np.stack([*levels, *np.pad(phases, ((0, 0), (0, 0), (0, mid.shape[1] - FINE)))], -1)
-
-
-class Weights:
-    def __init__(self):
-        self.left = np.concatenate(
-            [tensor.ravel() for tensor in weights.unpack(bundled()["vocals"])[1].values()],
-            dtype=float,
-        )
-
-    def take(self, *shape):
-        taken, self.left = np.split(self.left, [np.prod(shape)])
-        return taken.reshape(shape)
-
-    def dense(self, inputs, outputs):
-        matrix, bias = self.take(inputs, outputs), self.take(outputs)
-        return lambda x: x @ matrix + bias
-
-    def convolution(self, inputs, frames, frame_step=1, place_step=1):
-        dense = self.dense(frames * 3 * inputs, 16)
-
-        def apply(x):
-            padded = np.pad(x, ((0, 0), (place_step, place_step), (0, 0)))
-            taps = [
-                delayed(padded, age * frame_step)[:, column * place_step :][:, : x.shape[1]]
-                for age in reversed(range(frames))
-                for column in range(3)
-            ]
-            return dense(np.concatenate(taps, -1))
-
-        return apply
+    return np.stack(phases + levels, -1)
 
 
 def relu(x):
     return np.maximum(x, 0)
 
 
-def recur(from_input, from_memory, inputs):
-    memories = [np.zeros(inputs.shape[1])]
-    for heard in from_input(inputs).reshape(len(inputs), 3, -1):
-        recalled = from_memory(memories[-1]).reshape(3, -1)
-        recall, keep = special.expit(heard[:2] + recalled[:2])
-        memories.append((1 - keep) * np.tanh(heard[2] + recall * recalled[2]) + keep * memories[-1])
-    return np.array(memories[1:])
+class Layers:
+    """Each tensor of a model can be taken once, so that `unused` shows what never was."""
+
+    def __init__(self, packed):
+        self.unused = {name: np.float64(x) for name, x in weights.unpack(packed)[1].items()}
+        self.take = self.unused.pop
+
+    def __call__(self, name, x, frame_step=1, place_step=1):
+        weight = self.take(f"{name}.weight")
+        if weight.ndim == 4:
+            padded = np.pad(x, ((0, 0), (place_step, place_step), (0, 0)))
+            taps = [
+                delayed(padded, age * frame_step)[:, column * place_step :][:, : x.shape[1]]
+                for age in reversed(range(len(weight)))
+                for column in range(3)
+            ]
+            x = np.concatenate(taps, -1)
+        return x @ weight.reshape(-1, weight.shape[-1]) + self.take(f"{name}.bias")
+
+    def refine(self, name, x, *steps):
+        return x + relu(self(name, x, *steps))
+
+    def recur(self, name, inputs):
+        weight, bias = self.take(f"{name}.memory.weight"), self.take(f"{name}.memory.bias")
+        memories = [np.zeros(len(weight))]
+        for heard in self(f"{name}.input", inputs).reshape(len(inputs), 3, -1):
+            recalled = (memories[-1] @ weight + bias).reshape(3, -1)
+            recall, keep = special.expit(heard[:2] + recalled[:2])
+            fresh = np.tanh(heard[2] + recall * recalled[2])
+            memories.append((1 - keep) * fresh + keep * memories[-1])
+        return np.array(memories[1:])
 
 
-def network(cues, backward):
-    """Logits, pitch probabilities, and the number of weights that were not used."""
-    store, frames, fundamentals = Weights(), len(cues), pitch_bins()[:, None]
-    band_bias = store.take(40, 16).repeat(8, axis=0) + backward * store.take(16)
-    pitch_bias = store.take(11, 32).repeat(16, axis=0)
-    encoded = relu(store.convolution(12, 1)(cues) + band_bias)
-    encoded += relu(store.convolution(16, 3)(encoded))
+def combs(fundamentals):
+    bins = np.arange(EDGES[-1])
+    harmonic = np.maximum(np.round(bins / fundamentals), 1)
+    peaks = np.exp(-0.5 * ((bins - harmonic * fundamentals) / (1 + 0.004 * bins)) ** 2)
+    both = np.stack([peaks, 1.5 * peaks / (harmonic + 0.5)])
+    return np.add.reduceat(both, EDGES[:-1], axis=-1) / np.diff(EDGES)
+
+
+def network(packed, cues):
+    """Logits and pitch chances, aligned with the cues; and the tensors that were not used."""
+    layer, frames, fundamentals = Layers(packed), len(cues), pitch_bins()[:, None]
+    look_ahead = int(layer.take("look_ahead"))
+    pitch_delay = 2 * look_ahead // 3
+
+    def as_places(x, places):
+        return x.reshape(frames, places, -1)
+
+    bands = layer.refine(
+        "encode", relu(layer("embed", cues) + layer.take("group_bias").repeat(4, 0))
+    )
+    groups = layer.refine("encode_groups", relu(layer("to_groups", as_places(bands, 64))))
+    regions = relu(layer("to_regions", as_places(groups, 16)) + layer.take("region_bias"))
+    regions = layer.refine("encode_regions", regions, 4)
 
     bins = np.floor(fundamentals * [0.5, 1, 1.5, *range(2, 11)] + 0.5)
-    bands = np.searchsorted(EDGES[1:-1], bins, side="right")
-    harmonics = store.dense(16, 4)(encoded)[:, bands].reshape(frames, len(bands), 48)
-    candidates = relu(store.dense(48, 32)(harmonics) + pitch_bias)
-    candidates = store.dense(32, 16)(candidates)
-    candidates += relu(store.convolution(16, 3)(candidates))
-    candidates += relu(store.convolution(16, 3, 2, 2)(candidates))
-    follow, score = store.convolution(16, 3, 3), store.dense(16, 2)
+    harmonics = layer("summarise", bands)[:, np.searchsorted(EDGES[1:-1], bins, side="right")]
+    pitches = layer("gather", as_places(harmonics, 160)) + layer.take("pitch_bias").repeat(16, 0)
+    pitches = layer.refine("persist", layer.refine("follow", layer("narrow", relu(pitches))), 2, 2)
 
-    regions = encoded.reshape(frames, 10, 32, 16).mean(axis=2).reshape(frames, -1)
-    heard = relu(store.dense(176, 48)(np.hstack([candidates.max(axis=1), regions])))
-    memory = recur(store.dense(48, 144), store.dense(48, 144), heard)
-    advice = store.dense(48, 177)(memory)
+    context = np.hstack([pitches.max(axis=1), layer("squeeze", regions).reshape(frames, -1)])
+    heard = relu(layer("listen", context))
+    phrase = heard + layer.recur("memory", heard)
 
-    candidates += advice[:, None, :16]
-    scores = score(relu(candidates + relu(follow(candidates))))
-    pitch = special.softmax(np.hstack([scores[..., 0], advice[:, -1:]]), axis=1)
-    harmonic = np.maximum(np.round(EDGES[:FINE] / fundamentals), 1)
-    distance = (EDGES[:FINE] - harmonic * fundamentals) / (1 + 0.004 * EDGES[:FINE])
-    combs = np.exp(-0.5 * distance**2) / [np.ones_like(harmonic), harmonic]
+    advice = layer("advise_pitch", phrase)
+    scores = layer("score", relu(layer.refine("choose", pitches + advice[:, None, :16], 3)))
+    pitch = special.softmax(np.hstack([scores[..., 0], advice[:, 16:]]), axis=1)
     voices = (3 * pitch[:, :-1], 0.5 * special.expit(scores[..., 1]))
-    drawn = np.stack([voice @ comb for voice in voices for comb in combs], -1)
+    drawn = np.stack([voice @ comb for voice in voices for comb in combs(fundamentals)], -1)
 
-    merged = store.dense(4, 16)(np.pad(drawn, ((0, 0), (0, 32), (0, 0)))) + delayed(encoded, 2)
-    merged += advice[:, 16:-1].reshape(frames, 10, 16).repeat(32, axis=1)
-    decoded = relu(store.convolution(16, 3)(relu(merged)))
-    decoded += relu(store.convolution(16, 2, 2, 4)(decoded))
-    return np.moveaxis(store.dense(16, 2)(decoded), -1, 0), pitch, len(store.left)
+    regions = relu(regions + layer("unsqueeze", as_places(layer("advise", phrase), 16)))
+    groups = delayed(groups, look_ahead // 3) + as_places(layer("from_regions", regions), 64)
+    groups = layer.refine("decode_groups", relu(groups), 1, 2)
+    bands = delayed(bands, pitch_delay) + as_places(layer("from_groups", groups), 256)
+    bands = relu(layer("decode", relu(bands + layer("merge", drawn))))
+    logits = layer("decide", layer.refine("widen", bands, 1, 3))
+    return np.moveaxis(logits[look_ahead:], -1, 0), pitch[pitch_delay:], set(layer.unused)
 
 
 def sung_hz(seconds):

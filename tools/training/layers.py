@@ -34,8 +34,11 @@ class Layer(nn.Module):
         y = functional.conv2d(x.permute(0, 3, 1, 2), kernel, self.bias, 1, padding, self.step)
         return y.permute(0, 2, 3, 1)[:, : x.shape[1]]
 
+    def rectified(self, x: torch.Tensor) -> torch.Tensor:
+        return self(x).relu()
+
     def refine(self, x: torch.Tensor) -> torch.Tensor:
-        return x + self(x).relu()
+        return x + self.rectified(x)
 
 
 def delayed(x: torch.Tensor, frames: int) -> torch.Tensor:

@@ -14,7 +14,9 @@ class Transform:
     ``(samples + frame - 1) // hop`` frames, which cover every sample fully.
     """
 
-    def __init__(self, frame: int, hop: int, window: Literal["hann", "sine"] = "hann") -> None: ...
+    def __init__(
+        self, frame: int, hop: int, window: Literal["hann", "sine", "skewed"] = "hann"
+    ) -> None: ...
     def analyse(self, audio: Audio) -> NDArray[np.complex64]:
         """``(channels, samples)`` to ``(channels, frames, bins)``."""
     def synthesise(self, spectra: NDArray[np.complex64], length: int) -> Audio:

@@ -7,8 +7,8 @@ from core cimport (
     pc_arena, pc_arena_free, pc_denormals_off, pc_denormals_restore, pc_fft_supports, pc_table,
 )
 from dsp.stft cimport (
-    HANN, SINE, Stft, frame_length as _frame_length, from_pairs, stft_analyse, stft_prepare,
-    stft_synthesise, to_pairs,
+    HANN, SINE, SKEWED, Stft, frame_length as _frame_length, from_pairs, stft_analyse,
+    stft_prepare, stft_synthesise, to_pairs,
 )
 
 import numpy as np
@@ -28,7 +28,7 @@ cdef class Transform:
         if frame % 2 or not pc_fft_supports(frame) or not 0 < hop < frame or frame % hop:
             raise ValueError(f"no STFT has a frame of {frame} and a hop of {hop}")
         stft_prepare(&self.stft, &self.arena, frame, hop, 1, 1,
-                     {"hann": HANN, "sine": SINE}[window])
+                     {"hann": HANN, "sine": SINE, "skewed": SKEWED}[window])
         self.re = pc_table(&self.arena, self.stft.bins)
         self.im = pc_table(&self.arena, self.stft.bins)
         check_prepared(&self.arena, "an STFT")
@@ -55,7 +55,7 @@ cdef class Transform:
         return spectra
 
     def synthesise(self, spectra, Py_ssize_t length):
-        cdef int hop = self.stft.hop, bins = self.stft.bins, delay = self.stft.frame - hop
+        cdef int hop = self.stft.hop, bins = self.stft.bins, delay = self.stft.delay
         cdef const float[:, :, ::1] pairs = np.ascontiguousarray(spectra, np.complex64).view(
             np.float32
         )

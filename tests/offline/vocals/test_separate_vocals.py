@@ -66,6 +66,14 @@ class TestTheNetworkMethods:
         karaoke = MIX - vocals_of(MIX, method=method)
         assert snr_db(signal.sosfilt(low, BAND), signal.sosfilt(low, karaoke)) > 30
 
+    @pytest.mark.parametrize(("polarity", "late"), [(-1, 0), (1, 2), (1, -12), (-1, 7)])
+    def test_forgive_a_channel_that_is_inverted_or_late(self, method, polarity, late):
+        def miswired(audio):
+            return np.stack([audio[0], polarity * np.roll(audio[1], late)])
+
+        clean_db = snr_db(VOICE, vocals_of(MIX, method=method))
+        assert snr_db(miswired(VOICE), vocals_of(miswired(MIX), method=method)) > clean_db - 1
+
     def test_keep_a_silent_channel_silent(self, method):
         left, right = vocals_of(MIX * np.float32([[1], [0]]), method=method)
         assert np.abs(right).max() < 1e-3 * np.abs(left).max()

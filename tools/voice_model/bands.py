@@ -2,8 +2,9 @@
 
 import fluidsynth
 import numpy as np
-import studio
-from studio import CLIP, RATE, gain, log_uniform
+
+from tools.training import studio
+from tools.training.studio import CLIP, RATE, gain, log_uniform
 
 # General MIDI programs.
 KEYBOARDS = (0, 0, 1, 2, 4, 5, 7, 11, 16, 17, 18, 19, 21, 46)
@@ -26,13 +27,13 @@ class Band:
         self.font = self.synth.sfload(str(soundfont))
         self.rng = rng
 
-    def accompaniment(self, key):
+    def accompaniment(self):
         rng = self.rng
-        self.key, self.eighth = key, 30 / rng.uniform(70, 170)
+        self.key, self.eighth = rng.integers(12), 30 / rng.uniform(70, 170)
         self.eighths = int(studio.CLIP_SECONDS / self.eighth) + 1
         chords = rng.choice([0, 0, 1, 2, 3, 3, 4, 4, 5, 5], self.eighths)
         self.roots = np.repeat(chords, rng.choice([4, 8, 8, 16]))
-        style = rng.choice(["rock", "pop", "sparse", "strings"], p=[0.34, 0.34, 0.12, 0.2])
+        style = rng.choice(["rock", "pop", "sparse", "strings"], p=[0.38, 0.36, 0.12, 0.14])
         rhythm_section = style in ("rock", "pop")
         stems = []
         if rhythm_section or rng.random() < 0.2:
@@ -59,7 +60,7 @@ class Band:
         synth, rng = self.synth, self.rng
         synth.all_sounds_off(0)
         synth.program_select(0, self.font, bank, int(program))
-        detune = studio.tonic(self.key) - self.key + rng.normal(0, 0.05)
+        detune = rng.normal(0, 0.05)
         events = [(CLIP, 0, 0)]
         for start, length, note, velocity in part:
             start = max(start + rng.normal(0, 0.006), 0)

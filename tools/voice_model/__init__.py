@@ -1,0 +1,1 @@
+"""Fits the voice networks: those that find the singer in a song, and speech in a film."""

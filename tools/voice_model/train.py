@@ -1,0 +1,107 @@
+"""Fit voice models, and write their weights to plugincore/models.
+
+    python -m tools.voice_model.train CLIPS [MODEL ...]
+
+CLIPS is the folder that make_clips filled, and also receives the checkpoints: a run that was stopped
+goes on from its last one. Needs torch, and plugincore built in place.
+"""
+
+import argparse
+import zlib
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from plugincore import models
+from plugincore._native.dsp import voice
+from plugincore.offline.vocals.listening import from_cues
+from tools.training.export import write_weights
+from tools.training.layers import delayed
+from tools.training.loop import fit, fitted_weights
+from tools.voice_model.dialogue_mixtures import DialogueMixer
+from tools.voice_model.losses import mask_loss, pitch_loss
+from tools.voice_model.mixtures import FRAMES, Framing, Mixer, SongMixer
+from tools.voice_model.network import Network
+
+BATCH, CROP_FRAMES = 5, 64
+POOL, BATCHES_PER_MIXTURE = 300, 2
+PITCH_WEIGHT = 0.12
+
+
+@dataclass(frozen=True)
+class Recipe:
+    mixer: type[Mixer]
+    framing: Framing
+    steps: int
+    start: str = ""  # the model whose weights it starts from
+    hindsight: bool = False  # whether it hears the audio backwards, with that model's opinion
+    boldness: float = 0  # added to the mask's logits when they are written
+
+
+RECIPES = {
+    "vocals": Recipe(SongMixer, Framing(3, 3), 16_000),
+    "vocals_hindsight": Recipe(SongMixer, Framing(3, 3), 3000, "vocals", hindsight=True),
+    "vocals_low_latency": Recipe(SongMixer, Framing(4, 0), 2500, "vocals"),
+    "dialogue": Recipe(DialogueMixer, Framing(4, 1), 4000, "vocals"),
+}
+
+
+class Batches:
+    """Mixing costs as much as a quarter of a step, so crops are drawn from a pool of mixtures."""
+
+    def __init__(self, mixer: Mixer) -> None:
+        self.mixer, self.drawn = mixer, 0
+        self.pool = [mixer.mixture() for _ in range(12)]
+
+    def loss(self, network: Network) -> torch.Tensor:
+        cues, energies, pitch = self.draw()
+        logits, log_chances = network(cues)
+        if self.mixer.first_pass:  # the two passes are averaged
+            logits = (logits + delayed(from_cues(cues[..., -2:]), network.look_ahead)) / 2
+        by_pitch = pitch_loss(log_chances, pitch, network.pitch_delay)
+        return mask_loss(logits, energies, network.look_ahead) + PITCH_WEIGHT * by_pitch
+
+    def draw(self) -> list[torch.Tensor]:
+        rng = self.mixer.rng
+        self.drawn += 1
+        if self.drawn % BATCHES_PER_MIXTURE == 0:
+            self.pool = [*self.pool, self.mixer.mixture()][-POOL:]
+        chosen = rng.integers(len(self.pool), size=BATCH)
+        # Some crops begin with their mixture, so that the start of a stream is learnt too.
+        starts = np.maximum(rng.integers(-8, FRAMES - CROP_FRAMES + 1, size=BATCH), 0)
+        crops = [self.pool[i].crop(at, CROP_FRAMES) for i, at in zip(chosen, starts, strict=True)]
+        return [torch.from_numpy(np.stack(part)) for part in zip(*crops, strict=True)]
+
+
+def train(name: str, clips: Path) -> None:
+    recipe, seed = RECIPES[name], zlib.crc32(name.encode())
+    torch.manual_seed(seed)
+    network = Network(recipe.framing.look_ahead)
+    mixer = recipe.mixer(np.random.default_rng(seed), recipe.framing, clips)
+    if recipe.start:
+        network.load_state_dict(fitted_weights(clips / f"{recipe.start}.pt"))
+    if recipe.hindsight:
+        packed = (models.FOLDER / f"{recipe.start}.weights").read_bytes()
+        mixer.first_pass = partial(voice.run_network, packed)
+    rate = 0.003 if recipe.start else 0.004
+    fitted = fit(network, Batches(mixer).loss, recipe.steps, clips / f"{name}.pt", peak_rate=rate)
+    fitted.decide.bias.data += recipe.boldness
+    path = models.FOLDER / f"{name}.weights"
+    write_weights(fitted, path, voice.MODEL_VERSION, **vars(recipe.framing))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("clips", type=Path)
+    parser.add_argument("models", nargs="+", choices=RECIPES)
+    arguments = parser.parse_args()
+    torch.set_num_threads(1)
+    for name in arguments.models:
+        train(name, arguments.clips)
+
+
+if __name__ == "__main__":
+    main()
