@@ -2,8 +2,8 @@
 
     python -m tools.voice_model.train CLIPS [MODEL ...]
 
-CLIPS is the folder that make_clips filled, and also receives the checkpoints: a run that was stopped
-goes on from its last one. Needs torch, and plugincore built in place.
+CLIPS is the folder that make_clips filled, and also receives the checkpoints: a run that was
+stopped goes on from its last one. Needs torch, and plugincore built in place.
 """
 
 import argparse

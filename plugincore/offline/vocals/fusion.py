@@ -51,13 +51,13 @@ def _discount_repeats(magnitudes: Values, mask: Values) -> Values:
 
 def _covariance(spectra: Spectra, image_bins: int) -> tuple[Values, Values, Spectra]:
     """Each bin's size times the source's lasting image: the mid, side and cross terms."""
-    power = power(spectra)
-    terms = (power[0], power[1], spectra[0] * spectra[1].conj())
+    powers = power(spectra)
+    terms = (powers[0], powers[1], spectra[0] * spectra[1].conj())
     mid, side, cross = (
         uniform_filter1d(term.sum(axis=0).astype(np.complex128), image_bins) for term in terms
     )
     total = np.abs(mid + side) + 1e-9
-    size = np.sqrt(power.sum(axis=0)) + 1e-6
+    size = np.sqrt(powers.sum(axis=0)) + 1e-6
     mid, side = (np.float32(np.abs(term) / total + 0.003) * size for term in (mid, side))
     return mid, side, (cross / total).astype(np.complex64) * size
 
