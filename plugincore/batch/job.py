@@ -6,9 +6,8 @@ Commands import this module to show their help, so it loads NumPy only once ther
 from __future__ import annotations
 
 import os
-import traceback
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from plugincore.io.layouts import Speakers
-    from plugincore.io.reading import AudioReader
+    from plugincore.io.source import Source
     from plugincore.io.writing import AudioWriter, StemWriter
 
 Rows = Sequence[Mapping[str, object]]
@@ -36,9 +35,14 @@ class Result:
 
     task: Task
     error: str | None = None
-    written: list[Path] = field(default_factory=list)
+    staged: dict[Path, Path] = field(default_factory=dict)
+    """Its files by their final names, each with the temporary one that it was written under."""
     warnings: list[str] = field(default_factory=list)
     report: list[str | Rows] = field(default_factory=list)
+
+
+Results = Generator[Result, None, None]
+"""In the order of finishing. Closing it abandons the tasks that are left."""
 
 
 class Job:
@@ -53,15 +57,33 @@ class Job:
         self.input = task.input
         self.output = task.output
         self.depth = task.settings.depth
+        self.bitrate_kbps = task.settings.bitrate_kbps
         self.plot = task.settings.plot
         self._picture = outputs.add(task.output.with_suffix(".png")) if self.plot else None
 
     @cached_property
-    def source(self) -> AudioReader:
-        """The input. Each pass over its blocks moves the progress bar."""
+    def source(self) -> Source:
+        """The track and the channels of the input. Each pass over them moves the progress bar."""
+        from plugincore.io.adapting import pick_channels
         from plugincore.io.reading import AudioReader
 
-        return AudioReader(self.input, self._follow_pass)
+        settings = self._task.settings
+        reader = AudioReader(self.input, self._follow_pass, track=settings.track)
+        return pick_channels(reader, settings.channels) if settings.channels else reader
+
+    def at_most_stereo(self) -> Source:
+        """Fold `source` down if it is surround, and return it."""
+        from plugincore.io.adapting import adapt
+
+        if (channels := self.source.channels) > 2:
+            if not self.source.speakers:
+                raise ValueError(
+                    f"its {channels} channels have no speaker layout to fold down to stereo; "
+                    "pick 1 or 2 channels, as with --channels 1-2"
+                )
+            self.source = adapt(self.source, channels=2)
+            self.note(f"{channels} channels were folded down to stereo")
+        return self.source
 
     def progress(self, fraction: float, stage: str = "") -> None:
         """Move the progress bar."""
@@ -83,7 +105,10 @@ class Job:
     def writer(
         self, channels: int, *, path: Path | None = None, speakers: Speakers | None = None
     ) -> AudioWriter:
-        """A writer for the output or for `path`, at the input's rate and by default its depth."""
+        """A writer for the output or for `path`, at the input's rate and by default its depth.
+
+        It carries over the input's tags, and its picture if the format holds one.
+        """
         from plugincore.io.writing import AudioWriter
 
         return AudioWriter(
@@ -92,8 +117,10 @@ class Job:
             self.source.rate,
             channels,
             depth=self.depth,
+            bitrate_kbps=self.bitrate_kbps,
             like=self.source,
             speakers=speakers,
+            keep=self.plot,
         )
 
     @contextmanager
@@ -114,13 +141,21 @@ class Job:
         if adm is not None:
             scene = AdmWriter(self.outputs, self.place(adm, ".adm.wav"), self.depth or source.depth)
         with StemWriter(
-            self.outputs, paths, source.rate, channels, depth=self.depth, like=source
+            self.outputs,
+            paths,
+            source.rate,
+            channels,
+            depth=self.depth,
+            bitrate_kbps=self.bitrate_kbps,
+            like=source,
+            keep=self.plot or scene is not None,
         ) as stems:
             yield stems
             self.progress(1.0, "writing")
             if scene is not None:
                 audio = [writer.written for writer in stems.writers]
-                scene.write(self.input.stem, list(map(AudioObject, names, audio, azimuths_degrees)))
+                objects = list(map(AudioObject, names, audio, azimuths_degrees))
+                scene.write(self.input.stem, objects, source.provenance)
 
     def save_figure(self, figure: Figure) -> None:
         """Write the picture that `plot` asks for, beside the audio."""
@@ -145,17 +180,21 @@ class Job:
 Process = Callable[[Job], None]
 
 
-def run_task(process: Process, task: Task, progress: Progress) -> Result:
-    """Run `process` on one task in this process. Its failure is part of the result."""
+def run_task(process: Process, task: Task, mark: str, progress: Progress) -> Result:
+    """Run `process` on one task in this process. Its failure is part of the result.
+
+    Its files are left under temporary names that hold `mark`.
+    """
     result = Result(task)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
-            with Outputs(overwrite=task.settings.overwrite, inputs=task.protected) as outputs:
+            overwrite = task.settings.overwrite
+            with Outputs(overwrite=overwrite, inputs=task.protected, mark=mark) as outputs:
                 for path in task.existing:
                     outputs.check(path)  # before an analysis that may take minutes
                 process(Job(result, outputs, progress))
-            result.written = outputs.paths
+                result.staged = outputs.hand_over()
         except Exception as error:
             result.error = describe(error)
     result.warnings = list(dict.fromkeys(str(warning.message) for warning in caught))
@@ -165,6 +204,8 @@ def run_task(process: Process, task: Task, progress: Progress) -> Result:
 def describe(error: Exception) -> str:
     """An exception as one line for the user, or in full if PLUGINCORE_DEBUG is set."""
     if os.environ.get("PLUGINCORE_DEBUG"):
+        import traceback
+
         return "".join(traceback.format_exception(error))
     text = " ".join(str(error).split())
     if isinstance(error, OSError) and error.strerror:

@@ -15,7 +15,7 @@ from plugincore.io.formats import FORMATS, format_of
 
 @dataclass(frozen=True)
 class Settings:
-    """What the user asked of all the outputs."""
+    """What the user asked of all the inputs and outputs."""
 
     output: str
     """As typed, since a final slash says that it is a folder."""
@@ -23,6 +23,10 @@ class Settings:
     depth: str | None = None
     overwrite: bool = False
     plot: bool = False
+    bitrate_kbps: int | None = None
+    track: int | None = None
+    channels: tuple[int, ...] | None = None
+    """The track and the channels to read, counted from 1."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ def make_tasks(
     tasks = []
     for path, name in names.items():
         output = target / f"{name}{ending}" if to_folder else target
-        format_of(output).check_depth(settings.depth)
+        format_of(output).choose(settings.depth, settings.bitrate_kbps)
         protected = (path, *namesakes[_first_word(output)], *also_reads)
         if stems:
             found = stems_in(output.parent).get(output.name, {})

@@ -12,13 +12,18 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
+from functools import partial
 from queue import SimpleQueue
 
-from plugincore.batch.job import Process, Progress, Result, run_task
+from plugincore.batch.job import Process, Progress, Result, Results, run_task
 from plugincore.batch.tasks import Task
 
 _SECONDS_TO_CLEAN_UP = 5
+ATTEMPTS = 2
+"""A process may die for want of memory, through no fault of its task."""
 # The files run in parallel. Threads within each would only fight over the same cores.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -45,10 +50,10 @@ class Worker:
         """Whether it can take another task."""
         return self._child.poll() is None
 
-    def run(self, process: Process, task: Task, progress: Progress) -> Result:
+    def run(self, process: Process, task: Task, mark: str, progress: Progress) -> Result:
         """Run one task and wait for it."""
         # Pickled twice, so that what it imports is loaded by the child's main thread.
-        request = pickle.dumps(pickle.dumps((process, task)))
+        request = pickle.dumps(pickle.dumps((process, task, mark)))
         try:
             self._requests.write(request)
             self._requests.flush()
@@ -61,16 +66,62 @@ class Worker:
             return Result(task, f"the process that worked on it died ({cause})")
         return reply
 
-    def close(self) -> None:
-        """Stop the child. A task under way is abandoned, and leaves no files."""
+    def interrupt(self) -> None:
+        """Make the child stop. A task under way is abandoned, and leaves no files."""
         with suppress(OSError):
             self._requests.close()
+
+    def close(self) -> None:
+        """Stop the child, and wait for it."""
+        self.interrupt()
         try:
             self._child.wait(_SECONDS_TO_CLEAN_UP)
         except subprocess.TimeoutExpired:
             self._child.kill()
             self._child.wait()
         self._replies.close()
+
+
+def run_in_processes(
+    process: Process,
+    tasks: Sequence[Task],
+    jobs: int,
+    mark: str,
+    progress: Callable[[Task, float, str], None],
+) -> Results:
+    """Run `jobs` tasks at a time. One whose process dies gets a second try in a new one."""
+    workers = [Worker() for _ in range(jobs)]
+    free: SimpleQueue[int] = SimpleQueue()
+    for index in range(jobs):
+        free.put(index)
+    hiring, has_stopped = threading.Lock(), False
+
+    def run(task: Task) -> Result:
+        index = free.get()
+        try:
+            for _ in range(ATTEMPTS):
+                with hiring:
+                    if not workers[index].alive and not has_stopped:
+                        workers[index] = Worker()
+                result = workers[index].run(process, task, mark, partial(progress, task))
+                if workers[index].alive:
+                    break
+            return result
+        finally:
+            free.put(index)
+
+    with ThreadPoolExecutor(jobs) as threads:
+        try:
+            for future in as_completed([threads.submit(run, task) for task in tasks]):
+                yield future.result()
+        finally:
+            with hiring:
+                has_stopped = True
+            threads.shutdown(wait=False, cancel_futures=True)
+            for worker in workers:
+                worker.interrupt()
+            for worker in workers:
+                worker.close()
 
 
 def serve() -> None:
@@ -93,5 +144,11 @@ def serve() -> None:
     with suppress(KeyboardInterrupt, BrokenPipeError):
         threading.Thread(target=listen, daemon=True).start()
         while request := requests.get():
-            process, task = pickle.loads(request)
-            pickle.dump(run_task(process, task, reply), replies)
+            process, task, mark = pickle.loads(request)
+            result = run_task(process, task, mark, reply)
+            try:
+                pickle.dump(result, replies)
+            except BrokenPipeError:  # nobody is left to publish them
+                for temporary in result.staged.values():
+                    temporary.unlink(missing_ok=True)
+                raise

@@ -3,6 +3,7 @@
 import re
 import struct
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -10,10 +11,11 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 
 from plugincore._audio import Audio
-from plugincore.io import wav
 from plugincore.io.atomic import Outputs
-from plugincore.io.encoding import rounded, write_wav
-from plugincore.io.formats import SUBTYPES
+from plugincore.io.encoders.encoder import Target
+from plugincore.io.encoders.uncompressed import UncompressedEncoder
+from plugincore.io.formats import PCM, WAV
+from plugincore.io.provenance import Provenance
 from plugincore.io.source import BLOCK_FRAMES, Source
 from plugincore.io.writing import fitting_gain, naming_failures
 
@@ -42,18 +44,22 @@ class AdmWriter:
         self._depth = depth if depth in ("16", "32") else "24"  # ADM holds no floats
         self._temporary = outputs.add(path)
 
-    def write(self, title: str, objects: Sequence[AudioObject]) -> None:
+    def write(
+        self, title: str, objects: Sequence[AudioObject], provenance: Provenance | None = None
+    ) -> None:
         """Write `objects`, all of one rate and length, with one track for each."""
         if not objects:
             raise ValueError(f"no source was found, so there is no object to write to {self._path}")
         tracks = _Tracks([item.audio for item in objects])
         peak = max((float(np.abs(block).max()) for block in tracks.blocks()), default=0.0)
         gain = fitting_gain(peak, str(self._path))
-        rate, subtype = int(tracks.rate), SUBTYPES[self._depth]
         chunks = {b"chna": _track_list(len(objects)), b"axml": _document(title, objects)}
-        header = wav.header(rate, len(objects), tracks.frames, subtype, None, chunks)
-        with naming_failures(self._path):
-            write_wav(self._temporary, header, rounded(tracks, self._depth, gain), self._depth)
+        shape = int(tracks.rate), len(objects), None, self._depth
+        target = Target(self._temporary, WAV, PCM, *shape, provenance=provenance)
+        with naming_failures(self._path), closing(UncompressedEncoder(target, chunks)) as file:
+            for block in tracks.blocks():
+                file.write(block * np.float32(gain))
+            file.finish()
 
 
 class _Tracks(Source):

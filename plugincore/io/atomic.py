@@ -1,9 +1,8 @@
 """Output files that appear whole or not at all, and never in place of something unasked."""
 
 import os
-import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -13,13 +12,18 @@ AnyPath = str | os.PathLike[str]
 class Outputs:
     """Files that are written under temporary names, and renamed together if all went well.
 
-    An existing file is replaced only with `overwrite`, and one of the `inputs` never.
+    An existing file is replaced only with `overwrite`, and one of the `inputs` never. `mark` is
+    put in the temporary names, for `remove_marked`.
     """
 
-    def __init__(self, *, overwrite: bool = False, inputs: Iterable[AnyPath] = ()) -> None:
+    def __init__(
+        self, *, overwrite: bool = False, inputs: Iterable[AnyPath] = (), mark: str = ""
+    ) -> None:
+        self._mark = mark
         self._overwrite = overwrite
         self._inputs = [Path(path) for path in inputs]
         self._temporaries: dict[Path, Path] = {}
+        self._on_disk: set[Path] = set()
 
     @property
     def paths(self) -> list[Path]:
@@ -53,9 +57,20 @@ class Outputs:
         target.parent.mkdir(parents=True, exist_ok=True)
         if not os.access(target.parent, os.W_OK):
             raise PermissionError(f"cannot write {path}: its folder is read-only")
-        name = f".{target.stem[:32]}.{secrets.token_hex(4)}.part{path.suffix}"
+        name = f".{target.stem[:32]}.{self._mark}{os.urandom(4).hex()}.part{path.suffix}"
         self._temporaries[path] = target.with_name(name)
         return self._temporaries[path]
+
+    def hand_over(self) -> dict[Path, Path]:
+        """Give up the finished files, by their final names, for another to `take_over`."""
+        self._sync()
+        temporaries, self._temporaries = self._temporaries, {}
+        return temporaries
+
+    def take_over(self, temporaries: Mapping[Path, Path]) -> None:
+        """Add files that were written by another, perhaps in another process."""
+        self._temporaries |= temporaries
+        self._on_disk |= set(temporaries)
 
     def __enter__(self) -> "Outputs":
         return self
@@ -69,23 +84,44 @@ class Outputs:
                 with suppress(OSError):
                     temporary.unlink()
 
-    def _commit(self) -> None:
-        for path, temporary in self._temporaries.items():
-            with temporary.open("rb+") as file:
+    def _sync(self) -> None:
+        for path in self._temporaries.keys() - self._on_disk:
+            with self._temporaries[path].open("rb+") as file:
                 os.fsync(file.fileno())
+
+    def _commit(self) -> None:
+        self._sync()
+        for path, temporary in self._temporaries.items():
             self.check(path)  # it may have appeared meanwhile
             with suppress(OSError):  # there is no old file, or the disk has no permissions
                 shutil.copymode(path, temporary)
         try:
             self._rename()
         except KeyboardInterrupt:
-            self._rename()  # half of a set is worse than a moment's delay
+            self._rename(again=True)  # half of a set is worse than a moment's delay
             raise
 
-    def _rename(self) -> None:
+    def _rename(self, *, again: bool = False) -> None:
         for path, temporary in self._temporaries.items():
-            if temporary.exists():
+            if again and not temporary.exists():
+                continue
+            if self._overwrite:
                 temporary.replace(path.resolve())
+                continue
+            try:  # unlike a rename, this fails if the name was taken a moment ago
+                os.link(temporary, path.resolve())
+            except OSError:
+                if not path.exists():  # the disk has no hard links
+                    temporary.replace(path.resolve())
+                elif not path.samefile(temporary):
+                    self.check(path)
+
+
+def remove_marked(folder: Path, mark: str) -> None:
+    """Remove the temporary files of all `Outputs` that had this `mark`."""
+    with suppress(OSError):
+        for temporary in folder.glob(f".*.{mark}*.part*"):
+            temporary.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -1,13 +1,25 @@
 """Finding the audio in a folder."""
 
+import re
 from pathlib import Path
 
-# In a folder only the name can tell audio from cover art. A file named outright may have any name.
-_ENDINGS = {
-    *(".aif", ".aifc", ".aiff", ".au", ".bw64", ".bwf", ".caf", ".rf64", ".w64", ".wav", ".wave"),
-    *(".aac", ".ac3", ".eac3", ".flac", ".m4a", ".m4b", ".mka", ".mp2", ".mp3", ".oga", ".ogg"),
-    *(".opus", ".wma", ".wv", ".avi", ".m4v", ".mkv", ".mov", ".mp4", ".webm"),
-}
+# A file with one of these endings is an input even if it is damaged, so that it gets its error.
+_ENDINGS = re.compile(
+    r"(?i)\.(aif[cf]?|au|snd|bw64|bwf|caf|rf64|w64|wav|wave|voc|sph|sox|ircam|8svx|dsf|dff"
+    r"|flac|alac|wv|tta|tak|ape|shn|mlp|thd|truehd|dts|dtshd|ac3|eac3|ec3|mpc|oma|aa3|xwma"
+    r"|aac|adts|latm|loas|m4[abrv]|mp[1-4a]|m2a|mka|og[agvx]|opus|spx|weba|wma|amr|awb|3g[ap2]|3gpp|ra"
+    r"|avi|divx|mkv|mov|qt|webm|flv|f4[av]|wmv|asf|wtv|mpe?g|vob|m2ts|mxf|nut|dv|rm|rmvb)"
+)
+# Any other is told by how it begins: a .ts may be a broadcast or TypeScript, a .dat a video CD.
+_SIGNATURES = re.compile(
+    rb"(?s)(RIF[FX]|RF64|BW64)....(WAVE|AVI |XWMA|CDXA)|riff\x2e\x91|FORM....(AIF[FC]|8SVX|16SV)"
+    rb"|caff\0\1|\.snd\0|fLaC|OggS\0|ID3[\2-\4]\0|TTA1|wvpk|MAC .\x0f|tBaK|MPCK|ajkg|DSD \x1c|FRM8"
+    rb"|#!AMR|NIST_1A|Creative Voice|2BIT|PVF1\n| paf|fap |\.RMF|FLV\1|nut/multimedia"
+    rb"|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75|\0\0\1\xba|\x06\x0e\x2b\x34|\x7f\xfe\x80\x01|\x0b\x77"
+    rb"|....ftyp(?!hei|hev|mif1|msf1|avi[fs]|crx |jp2 |jxl )|\0...(moov|mdat|wide)"
+    rb"|\xff[\xe2\xe3\xf0-\xf5\xf8-\xfd]|(G.{187}){4}|(....G.{187}){4}"
+)
+_UNFINISHED = (".part", ".partial", ".crdownload", ".tmp")
 
 
 def audio_files(folder: Path) -> list[Path]:
@@ -15,7 +27,17 @@ def audio_files(folder: Path) -> list[Path]:
     return sorted(
         path
         for path in folder.rglob("*")
-        if path.suffix.lower() in _ENDINGS
-        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+        if not any(part.startswith(".") for part in path.relative_to(folder).parts)
         and not path.is_dir()
+        and (_ENDINGS.fullmatch(path.suffix) or _begins_like_audio(path))
     )
+
+
+def _begins_like_audio(path: Path) -> bool:
+    if path.suffix.lower() in _UNFINISHED or not path.is_file():
+        return False
+    try:
+        with path.open("rb") as file:
+            return bool(_SIGNATURES.match(file.read(1024)))
+    except OSError:
+        return False

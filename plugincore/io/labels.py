@@ -1,41 +1,91 @@
-"""Spans of time in text files: Audacity's labels, and the cues of SubRip and WebVTT subtitles."""
+"""Spans of time in text files: Audacity's labels, and the cues of subtitles.
+
+A line that looks like a cue and cannot be read is an error, so that no cue is lost unnoticed.
+"""
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
+Span = tuple[float, float]
+
 _LARGEST_FILE = 64 << 20
-_CLOCK = r"(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
-_CUE = re.compile(rf"\s*{_CLOCK}\s*-->\s*{_CLOCK}")
-_LABEL = re.compile(r"\s*(\d+(?:[.,]\d*)?)\s+(\d+(?:[.,]\d*)?)(?:\s|$)")
+_SECONDS = r"\d+(?:[.,]\d*)?"
+_CLOCK = r"(-?\d+(?: ?: ?\d+){1,3}(?: ?[.,;] ?\d+){0,2})"
+_ARROW = r"(?:[-\u2010-\u2015\u2212=] ?)+(?:>|&gt;)|\u2192"
+_CUES = [
+    # SubRip and WebVTT, perhaps with the cue's number on the same line
+    re.compile(rf"(?:\d+ )?{_CLOCK} ?(?:{_ARROW}) ?{_CLOCK}(?: |$|[^\W\d])"),
+    re.compile(rf"Dialogue ?: ?[^,]*, ?{_CLOCK} ?, ?{_CLOCK} ?,", re.IGNORECASE),  # ASS and SSA
+    re.compile(r"(\d+:\d+:\d+\.\d+) ?, ?(\d+:\d+:\d+\.\d+)$"),  # SubViewer, as YouTube exports it
+]
+_LIKE_A_CUE = re.compile(
+    rf"[\d ]*\d:\d\S* ?(?:{_ARROW})|\S* ?-->.*\d:\d|\d+:\d+:\d\S*\W+\d+:\d|(?i:Dialogue ?: ?\d+,)"
+)
+_SUBTITLE_HEADS = ("WEBVTT", "[Script Info]")
+_LABEL = re.compile(rf'"?(-?{_SECONDS})"?(?: ?; ?| )"?(-?{_SECONDS})"?(?:[ ;]|$)')
 
 
-def format_labels(spans: Iterable[tuple[float, float]], text: str) -> str:
+def format_labels(spans: Iterable[Span], text: str) -> str:
     """The content of an Audacity label file, in which every span is called `text`."""
     return "".join(f"{start:.6f}\t{end:.6f}\t{text}\n" for start, end in spans)
 
 
-def read_spans(path: Path) -> list[tuple[float, float]]:
+def read_spans(path: Path) -> list[Span]:
     """The start and end, in seconds, of each label or cue. Their text is ignored."""
     if path.stat().st_size > _LARGEST_FILE:
         raise ValueError(f"{path} is too large to be labels or subtitles")
-    content = path.read_bytes()
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    lines = content.decode("utf-16" if wide else "utf-8-sig", "replace").splitlines()
-    if cues := [cue.groups("0") for cue in map(_CUE.match, lines) if cue]:
-        return [(_seconds(*cue[:3]), _seconds(*cue[3:])) for cue in cues]
+    lines = [_plain(line) for line in re.split(r"\r\n?|\n", _decoded(path.read_bytes()))]
+    cues = [next(filter(None, (cue.match(line) for cue in _CUES)), None) for line in lines]
+    are_subtitles = any(cues) or any(line.startswith(_SUBTITLE_HEADS) for line in lines)
     spans = []
-    for number, line in enumerate(lines, 1):
-        if label := _LABEL.match(line):
-            spans.append((_seconds(label[1]), _seconds(label[2])))
-        elif line.strip() and not line.startswith("\\"):  # which gives a label's frequencies
+    for number, (line, cue) in enumerate(zip(lines, cues, strict=True), 1):
+        if found := cue if are_subtitles else _LABEL.match(line):
+            start, end = map(_seconds, found.groups())
+            if end < start:
+                raise ValueError(f"{path}, line {number}: it ends before it starts; mend its times")
+            spans.append((max(start, 0.0), max(end, 0.0)))
+        elif _LIKE_A_CUE.match(line):
+            raise ValueError(
+                f"{path}, line {number}: cannot read the times in {line[:60]!r}; "
+                "write them as 00:01:02,500 --> 00:01:04,000"
+            )
+        elif line and not are_subtitles and line[0] != "\\" and not _is_cue_number(lines, number):
             raise ValueError(
                 f"{path}, line {number}: expected a start and an end in seconds; "
-                "give Audacity labels, or SubRip or WebVTT subtitles"
+                "give Audacity labels, or SubRip, WebVTT or ASS subtitles"
             )
     return spans
 
 
-def _seconds(*fields: str) -> float:
-    return sum(float(field.replace(",", ".")) * 60**k for k, field in enumerate(fields[::-1]))
+def _is_cue_number(lines: list[str], number: int) -> bool:
+    return number < len(lines) and bool(_LIKE_A_CUE.match(lines[number]))
+
+
+def _decoded(content: bytes) -> str:
+    """Only digits matter, so any code page will do for UTF-8. The wide encodings have zeros."""
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return content.decode("utf-32", "replace")
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    if content[:2].count(0) == 1:
+        return content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
+    return content.replace(b"\xc2\xa0", b" ").replace(b"\xa0", b" ").decode("utf-8", "replace")
+
+
+def _plain(line: str) -> str:
+    """`line` with plain digits, single spaces and no invisible marks, such as a BOM."""
+    line = " ".join(unicodedata.normalize("NFKC", line).split())
+    return "".join(each for each in line if unicodedata.category(each) not in ("Cf", "Cc")).strip()
+
+
+def _seconds(clock: str) -> float:
+    digits = clock.replace(" ", "").lstrip("-")
+    fields = re.split("[:.,;]", digits)
+    # Some write a colon before the milliseconds too, or a dot before the seconds.
+    has_fraction = len(fields) > 3 or bool(re.search("[.,;]", digits))
+    fraction = float(f"0.{fields.pop()}") if has_fraction else 0.0
+    whole = sum(int(field) * 60**place for place, field in enumerate(reversed(fields)))
+    return -whole - fraction if clock.startswith("-") else whole + fraction

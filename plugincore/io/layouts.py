@@ -49,6 +49,10 @@ FOLD_DOWN = {
     "C": (HALF_POWER, HALF_POWER),
     "Cb": (0.5, 0.5),
     "LFE": (0.0, 0.0),
+    # The standard has no heights. They count as surrounds do.
+    **dict.fromkeys(("TopL", "TopLb"), (HALF_POWER, 0.0)),
+    **dict.fromkeys(("TopR", "TopRb"), (0.0, HALF_POWER)),
+    **dict.fromkeys(("Top", "TopC", "TopCb"), (0.5, 0.5)),
 }
 
 
@@ -70,6 +74,13 @@ def usual_speakers(channels: int) -> Speakers:
 def is_5_1(speakers: Speakers) -> bool:
     """Whether `speakers` are 5.1, with the surrounds at the back or at the sides."""
     return speakers in (SURROUND_5_1, SURROUND_5_1_SIDE)
+
+
+def with_back_pair(speakers: Speakers) -> Speakers:
+    """The same `speakers`, but a sole pair of surrounds is the back one, as most codecs have it."""
+    if {"Lb", "Rb", "Cb"} & set(speakers):
+        return speakers
+    return tuple({"Ls": "Lb", "Rs": "Rb"}.get(name, name) for name in speakers)
 
 
 def from_mask(mask: int, channels: int) -> Speakers:

@@ -2,11 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from plugincore._audio import Audio
 from plugincore.io.layouts import Speakers, usual_speakers
+
+if TYPE_CHECKING:
+    from plugincore.io.provenance import Provenance
 
 BLOCK_FRAMES = 65_536
 
@@ -29,6 +33,11 @@ class Source(ABC):
         """The bit depth that a copy should keep, if the audio came with one."""
 
     @property
+    def provenance(self) -> "Provenance | None":
+        """The file that the audio comes from, whose tags and picture an output takes over."""
+        return None
+
+    @property
     @abstractmethod
     def frames(self) -> int:
         """The exact number of samples in each channel."""
@@ -47,10 +56,7 @@ class Source(ABC):
         """The frames from `start` up to `stop`, less those that lie outside the audio."""
         start = min(max(start, 0), self.frames)
         stop = self.frames if stop is None else min(max(stop, start), self.frames)
-        return self._cursor_at(start).take(stop - start)
-
-    def _cursor_at(self, start: int) -> "Cursor":
-        return Cursor(self.pieces(start), self.channels, start)
+        return Cursor(self.pieces(start), self.channels, start).take(stop - start)
 
 
 class ArraySource(Source):

@@ -1,7 +1,9 @@
-"""Audio that waits on disk until its length and its peak are known."""
+"""Audio that waits on disk until its peak or its loudness is known."""
 
-import os
 import tempfile
+import threading
+from array import array
+from bisect import bisect_right
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,42 +15,37 @@ from plugincore.io.source import BLOCK_FRAMES, Source
 
 
 class Spool(Source):
-    """Float samples in a nameless file, which vanishes however the process ends."""
+    """Planar blocks of floats in a nameless file, which vanishes however the process ends."""
 
     def __init__(self, folder: Path, rate: int, channels: int, speakers: Speakers | None) -> None:
         super().__init__(rate, channels, speakers=speakers)
-        self.peak = 0.0
-        self._frames = 0
+        self._starts = array("q", [0])  # of each block, and of the next
         self._file = tempfile.TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115
+        self._lock = threading.Lock()
 
     @property
     def frames(self) -> int:
-        return self._frames
+        return self._starts[-1]
 
     def append(self, block: Audio) -> None:
         """Add a ``(channels, samples)`` block at the end."""
-        if block.ndim != 2 or len(block) != self.channels:
-            raise ValueError(f"expected blocks of {self.channels} channels, not {block.shape}")
-        peak = np.maximum(block.max(initial=0), -block.min(initial=0))
-        if not np.isfinite(peak):
-            raise ValueError("audio that holds NaN or infinity cannot be written")
-        self.peak = max(self.peak, float(peak))
-        self._file.seek(0, os.SEEK_END)
-        for start in range(0, block.shape[1], BLOCK_FRAMES):
-            part = np.stack(list(block[:, start : start + BLOCK_FRAMES]), axis=1, dtype=np.float32)
+        for start in range(0, block.shape[1], 2 * BLOCK_FRAMES):
+            part = np.ascontiguousarray(block[:, start : start + 2 * BLOCK_FRAMES], np.float32)
             unwritten = part.data.cast("B")
-            while unwritten:
-                unwritten = unwritten[self._file.write(unwritten) :]
-        self._frames += block.shape[1]
+            with self._lock:
+                self._file.seek(4 * self.channels * self.frames)
+                while unwritten:
+                    unwritten = unwritten[self._file.write(unwritten) :]
+            self._starts.append(self.frames + part.shape[1])
 
     def pieces(self, start: int = 0) -> Iterator[Audio]:
-        for position in range(start, self._frames, BLOCK_FRAMES):
-            piece = np.empty(
-                (min(BLOCK_FRAMES, self._frames - position), self.channels), np.float32
-            )
-            self._file.seek(position * self.channels * piece.itemsize)
-            self._file.readinto(piece.data)
-            yield piece.T
+        for index in range(bisect_right(self._starts, start) - 1, len(self._starts) - 1):
+            first, end = self._starts[index : index + 2]
+            piece = np.empty((self.channels, end - first), np.float32)
+            with self._lock:
+                self._file.seek(4 * self.channels * first)
+                self._file.readinto(piece.data)
+            yield piece[:, max(start - first, 0) :]
 
     def close(self) -> None:
         """Give the disk space back."""

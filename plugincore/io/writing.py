@@ -5,6 +5,7 @@ import numbers
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,11 +13,14 @@ import numpy as np
 
 from plugincore._audio import AnyAudio, Audio, as_channels, check_choice
 from plugincore.io.atomic import AnyPath, Outputs
-from plugincore.io.encoding import encode
-from plugincore.io.formats import SUBTYPES, WAV, format_of
-from plugincore.io.layouts import LAYOUTS, Speakers
-from plugincore.io.source import Source
+from plugincore.io.encoders.encoder import Encoder, Target
+from plugincore.io.encoders.uncompressed import UncompressedEncoder
+from plugincore.io.formats import DEPTHS, PCM, format_of
+from plugincore.io.layouts import LAYOUTS, Speakers, usual_speakers
+from plugincore.io.resampling import Resampler
+from plugincore.io.source import BLOCK_FRAMES, Source
 from plugincore.io.spool import Spool
+from plugincore.io.threads import Background
 
 # Where a peak is put when it has to come down: -0.1 dBFS, clear of dither.
 _SAFE_PEAK = 10 ** (-0.1 / 20)
@@ -28,16 +32,19 @@ def write(
     rate: float,
     *,
     depth: Literal[16, 24, 32, "float"] | None = None,
+    bitrate_kbps: int | None = None,
     layout: str | None = None,
     overwrite: bool = False,
 ) -> None:
     """Write `audio` to a file, which appears whole or not at all.
 
-    The ending of `path` chooses the format: .wav, .flac, .aiff, .caf, .w64, .ogg, .opus or .mp3.
+    The ending of `path` chooses the format: .wav, .flac, .aiff, .caf, .w64, .ogg, .opus, .mp3,
+    .m4a, .ac3, .eac3 or .mka. The audio is resampled if the format lacks its rate.
     `audio` is ``(channels, samples)``, its transpose, or 1-D; the shorter axis holds the channels.
 
     `depth` is by default the finest that the format has: float in WAV, 24 in FLAC. 16 is dithered.
-    Audio that would clip is turned down as a whole, with a warning.
+    `bitrate_kbps` is for lossy formats. Audio that would clip is turned down as a whole, with a
+    warning.
 
     `layout` names the speakers: "mono", "stereo", "3.0", "quad", "5.0", "5.1", "6.1", "7.1", or
     "discrete" for microphones. By default one, two and six channels are mono, stereo and 5.1.
@@ -50,10 +57,18 @@ def write(
         check_choice("layout", layout, LAYOUTS)
     speakers = None if layout is None else LAYOUTS[layout]
     planar, _ = as_channels(audio, [len(speakers)] if speakers else _widths(audio), "write")
-    bits = None if depth is None else str(depth)
     with (
         Outputs(overwrite=overwrite) as outputs,
-        AudioWriter(outputs, path, rate, len(planar), depth=bits, speakers=speakers) as writer,
+        AudioWriter(
+            outputs,
+            path,
+            rate,
+            len(planar),
+            depth=None if depth is None else str(depth),
+            bitrate_kbps=bitrate_kbps,
+            speakers=speakers,
+            under_full_scale=peak_of(planar) <= 1 and rate in format_of(Path(path)).codecs[0].rates,
+        ) as writer,
     ):
         writer.write(planar)
 
@@ -61,15 +76,20 @@ def write(
 def _widths(audio: AnyAudio) -> range:
     """Counts that make the shorter axis the channels, or the first if both have 8 or fewer."""
     shorter = min((size for size in np.shape(audio) if size), default=1)
-    return range(1, min(max(shorter, 8), WAV.most_channels) + 1)
+    return range(1, min(max(shorter, 8), PCM.most_channels) + 1)
 
 
 class AudioWriter:
     """One of the `outputs`, written block by block inside a ``with`` statement.
 
-    The blocks are kept as floats and encoded on the way out, when their peak is known. `depth` is
-    binding. Without it the file gets the depth of the source it is `like`, if its format has that.
-    It gets that source's speakers too, if the widths agree and `speakers` does not name others.
+    Another thread encodes the blocks as they come. It also keeps them as floats, in case one would
+    clip and the file has to be made again, quieter. That is spared where no peak can matter: in a
+    float file, or for audio known to stay `under_full_scale`. To `keep` them regardless makes
+    `written` available.
+
+    `depth` is binding. Without it the file gets the depth of the source it is `like`, if its
+    format has that. It gets that source's tags and picture too, and its speakers if the widths
+    agree and `speakers` does not name others.
     """
 
     def __init__(
@@ -80,57 +100,170 @@ class AudioWriter:
         channels: int,
         *,
         depth: str | None = None,
+        bitrate_kbps: int | None = None,
         like: Source | None = None,
         speakers: Speakers | None = None,
+        under_full_scale: bool = False,
+        keep: bool = False,
     ) -> None:
-        self.path = Path(path)
-        self.format = format_of(self.path)
+        self.path, self.rate, self.channels = Path(path), _whole_rate(rate), channels
         if speakers is None and like is not None and like.channels == channels:
             speakers = like.speakers
+        self.speakers = usual_speakers(channels) if speakers is None else speakers
         if depth is not None:
-            check_choice("depth", depth, SUBTYPES)
-        self.format.check_depth(depth)
-        self.format.check_audio(_whole_rate(rate), channels, speakers)
-        if depth is None and self.format.depths:
+            check_choice("depth", depth, DEPTHS)
+        kind = format_of(self.path)
+        self.codec = codec = kind.choose(depth, bitrate_kbps)
+        stored = codec.speakers_for(channels, self.speakers if codec is PCM else speakers)
+        if bitrate_kbps is not None:
+            codec.check_bitrate(bitrate_kbps, codec.rate_for(self.rate), channels)
+        if depth is None and codec.depths:
             inherited = like.depth if like else None
-            depth = inherited if inherited in self.format.depths else self.format.depths[-1]
+            depth = inherited if inherited in codec.depths else codec.depths[-1]
         self.depth = depth
         self.gain = 1.0
-        """Applied to the whole file when it is encoded."""
-        self._temporary = outputs.add(self.path)
-        # Files of one set get different dither, so that it does not pile up in their sum.
-        self._seed = len(outputs.paths)
-        with naming_failures(self.path):
-            self.written = Spool(self._temporary.parent, int(rate), channels, speakers)
+        """For the whole file. It and `depth` may be changed if `clipping_peak` is over 1."""
+        self._target = Target(
+            outputs.add(self.path),
+            kind,
+            codec,
+            codec.rate_for(self.rate),
+            channels,
+            self.speakers if stored is None else stored,
+            depth,
+            bitrate_kbps,
+            like.provenance if like else None,
+            # Files of one set get different dither, so that it does not pile up in their sum.
+            seed=len(outputs.paths),
+        )
+        self._may_clip = depth != "float" and not under_full_scale
+        self._spool = None
+        with ExitStack() as stack, naming_failures(self.path):
+            if keep or self._may_clip:
+                self._spool = Spool(self._target.path.parent, self.rate, channels, speakers)
+                stack.callback(self._spool.close)
+            self._pass = _Pass(self._target, self.rate, 1.0, stops_at_clipping=self._may_clip)
+            stack.callback(lambda: self._pass.close())
+            self._background = Background()
+            stack.callback(self._background.close)
+            self._open = stack.pop_all()
 
     def write(self, block: Audio) -> None:
-        """Append a ``(channels, samples)`` block."""
+        """Append a ``(channels, samples)`` block, which must not be changed afterwards."""
+        if block.ndim != 2 or len(block) != self.channels:
+            raise ValueError(f"expected blocks of {self.channels} channels, not {block.shape}")
         with naming_failures(self.path):
-            self.written.append(block)
+            for start in range(0, block.shape[1], 2 * BLOCK_FRAMES):
+                self._background.call(self._store, block[:, start : start + 2 * BLOCK_FRAMES])
+
+    @property
+    def written(self) -> Source:
+        """The audio so far, if it was to be kept."""
+        assert self._spool is not None, "open the writer with keep=True"
+        self._catch_up()
+        return self._spool
 
     @property
     def clipping_peak(self) -> float:
-        """The peak that must not pass 1.0; nothing clips in a float file."""
-        return 0.0 if self.depth == "float" else self.written.peak * abs(self.gain)
+        """The peak that must not pass 1.0, once all is written; nothing clips in a float file."""
+        self._catch_up()
+        with naming_failures(self.path):
+            self._pass.flush()
+        return self._pass.peak * abs(self.gain) if self._may_clip and self.depth != "float" else 0
+
+    def _store(self, block: Audio) -> None:
+        block = np.ascontiguousarray(block, np.float32)
+        self._pass.write(block)
+        if self._spool:
+            self._spool.append(block)
+
+    def _catch_up(self) -> None:
+        with naming_failures(self.path):
+            self._background.wait()
 
     def __enter__(self) -> "AudioWriter":
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        try:
-            if failure is None:
-                gain = self.gain * fitting_gain(self.clipping_peak, str(self.path))
-                with naming_failures(self.path):
-                    encode(self._temporary, self.written, self.format, self.depth, gain, self._seed)
-        finally:
-            self.written.close()
+        with self._open, naming_failures(self.path):
+            if failure is not None:
+                return
+            gain = self.gain * fitting_gain(self.clipping_peak, str(self.path))
+            if gain != 1 or self.depth != self._target.depth:
+                self._pass.close()
+                self._pass = _Pass(replace(self._target, depth=self.depth), self.rate, gain)
+                for block in self.written.pieces():
+                    self._pass.write(block)
+            self._pass.finish()
+
+
+class _Pass:
+    """One attempt at a file: gain, resampling from `rate`, and encoding."""
+
+    def __init__(
+        self, target: Target, rate: int, gain: float, *, stops_at_clipping: bool = False
+    ) -> None:
+        self.peak = 0.0
+        self._target, self._gain = target, np.float32(gain)
+        self._highest = 1.0 if stops_at_clipping else math.inf
+        self._resampler = None
+        if rate != target.rate:
+            self._resampler = Resampler(rate, target.rate, target.channels)
+        self._is_empty = True
+        self._encoder = _open_encoder(target)
+
+    def write(self, block: Audio) -> None:
+        block = block if self._gain == 1 else block * self._gain
+        self._encode(self._resampler.feed(block) if self._resampler else block)
+
+    def flush(self) -> None:
+        resampler, self._resampler = self._resampler, None
+        if resampler:
+            self._encode(resampler.finish())
+
+    def finish(self) -> None:
+        self.flush()
+        if self._is_empty and not isinstance(self._encoder, UncompressedEncoder):
+            name = self._target.format.name
+            raise ValueError(f"audio of no samples cannot be written as {name}; write WAV")
+        self._encoder.finish()
+
+    def close(self) -> None:
+        self._encoder.close()
+
+    def _encode(self, block: Audio) -> None:
+        block = np.ascontiguousarray(block)
+        if not math.isfinite(peak := peak_of(block)):
+            raise ValueError("audio that holds NaN or infinity cannot be written")
+        self.peak = max(self.peak, peak)
+        self._is_empty &= not block.size
+        if self.peak <= self._highest:
+            self._encoder.write(block)
+
+
+def _open_encoder(target: Target) -> Encoder:
+    """Each library is loaded only for a file that needs it."""
+    if target.format.codecs == (PCM,):
+        return UncompressedEncoder(target)
+    if target.codec.encoder == "libvorbis":
+        from plugincore.io.encoders.vorbis import VorbisEncoder
+
+        return VorbisEncoder(target)
+    from plugincore.io.encoders.ffmpeg import FfmpegEncoder
+
+    return FfmpegEncoder(target)
+
+
+def peak_of(audio: Audio) -> float:
+    """The largest magnitude, or NaN if there is one."""
+    return float(np.maximum(audio.max(initial=0), -audio.min(initial=0)))
 
 
 class StemWriter:
     """Files that add up to one signal, and still do if one of them would clip.
 
     They then all become float files. If `depth` or the format forbids that, they are all turned
-    down by the same amount. Either way there is a warning.
+    down by the same amount. Either way there is a warning. `options` are `AudioWriter`'s.
     """
 
     def __init__(
@@ -141,17 +274,17 @@ class StemWriter:
         channels: int,
         *,
         depth: str | None = None,
-        like: Source | None = None,
+        **options: Any,
     ) -> None:
         with ExitStack() as stack:
             self.writers = [
                 stack.enter_context(
-                    AudioWriter(outputs, path, rate, channels, depth=depth, like=like)
+                    AudioWriter(outputs, path, rate, channels, depth=depth, **options)
                 )
                 for path in paths
             ]
             self._open_writers = stack.pop_all()
-        self._may_float = depth is None and all("float" in w.format.depths for w in self.writers)
+        self._may_float = depth is None and all("float" in w.codec.depths for w in self.writers)
 
     def write(self, blocks: Sequence[Audio] | Audio) -> None:
         """Append one ``(channels, samples)`` block to each stem."""
@@ -166,8 +299,10 @@ class StemWriter:
         self._open_writers.__exit__(*failure)
 
     def _avoid_clipping(self, failure: type[BaseException] | None, *_: object) -> None:
-        loudest = max(self.writers, key=lambda writer: writer.clipping_peak, default=None)
-        if failure or loudest is None or (peak := loudest.clipping_peak) <= 1:
+        if failure or not self.writers:
+            return
+        loudest = max(self.writers, key=lambda writer: writer.clipping_peak)
+        if (peak := loudest.clipping_peak) <= 1:
             return
         if self._may_float:
             warnings.warn(

@@ -62,7 +62,7 @@ def test_no_private_name_is_imported_from_another_library():
         (module, name)
         for module, path in MODULES.items()
         for name in imported_names(path)
-        if "._" in name and not name.startswith("plugincore") and "decoders" not in module
+        if "._" in name and not name.startswith("plugincore")
     }
     assert private == set()
 

@@ -45,7 +45,7 @@ def test_every_command_has_help(plugincore):
         ("sample a.wav -o x.wav --force --skip-existing", 2, "contradict"),
         ("sample a.wav -o x.wav --jobs 2 --scheduler 127.0.0.1:1", 2, "no effect"),
         ("sample gone.wav -o x.wav", 1, "gone.wav does not exist"),
-        ("sample a.wav -o x.m4a", 1, ".flac"),
+        ("sample a.wav -o x.wma", 1, ".flac"),
         ("sample a.wav -o x.wav --format flac", 1, "contradicts"),
         ("sample a.wav -o x.flac --depth float", 1, "16, 24"),
         ("sample a.wav -o x.wav --split", 1, "must be a folder"),

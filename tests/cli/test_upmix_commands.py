@@ -81,7 +81,7 @@ def test_training_gives_a_model_whose_states_follow_the_music(tmp_path, capsys):
         ("upmix song.wav -o out.wav --model song.wav", "as an upmix model"),
         ("upmix song.wav -o out.wav --method passive --model m.npz", "uses no model"),
         ("upmix song.wav -o out.wav --surround-db 50", "at most 20"),
-        ("upmix six.wav -o out.wav", "1 or 2 channels"),
+        ("upmix six.wav -o out.wav --channels 7", "no channel 7"),
         ("train-upmix song.wav -o m.npz", "6 channels"),
         ("train-upmix six.wav -o song.wav", "--force"),
         ("train-upmix six.wav -o six.wav --force", "is an input"),

@@ -33,7 +33,7 @@ def test_it_plots(tmp_path, method):
     assert picture.stat().st_size > 20_000
 
 
-def test_it_refuses_surround_and_writes_nothing(tmp_path, capsys):
-    assert run(tmp_path, np.tile(MIX, (3, 1))) != 0
+def test_it_refuses_channels_without_speakers_and_writes_nothing(tmp_path, capsys):
+    assert run(tmp_path, np.tile(MIX, (2, 1))) != 0
     assert "1 or 2 channels" in capsys.readouterr().err
     assert not list(tmp_path.glob("out/*"))

@@ -45,3 +45,13 @@ def test_dawdreamer(song, tmp_path):
     result = run("dawdreamer_host.py", song, tmp_path)
     assert_allclose(result[START], pc.VocalRemover()(song, RATE)[START], atol=1e-5)
     assert_allclose(result[END], song[END], atol=1e-5)
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("demucs"), reason="needs demucs")
+def test_demucs_with_its_untrained_model(song, tmp_path):
+    paths = [tmp_path / "song.wav", tmp_path / "remix.wav"]
+    pc.write(paths[0], song, 44_100)
+    line = [sys.executable, EXAMPLES / "demucs_node.py", *paths, "demucs_unittest"]
+    subprocess.run(line, check=True, timeout=300)
+    remix, _ = pc.read(paths[1])
+    assert remix.shape == song.shape and 0 < np.abs(remix).max() < 0.9

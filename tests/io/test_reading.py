@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import plugincore as pc
-from plugincore.io import layouts, reading
+from plugincore.io import layouts
 from plugincore.io.reading import AudioReader
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -191,13 +191,6 @@ def test_the_sound_of_a_video(tmp_path):
         pc.read(encode(tmp_path / "mute.mp4", tones(2), None, video=True))
 
 
-def test_the_missing_extra_is_named(tmp_path, monkeypatch):
-    path = encode(tmp_path / "a.m4a", tones(1), "aac")
-    monkeypatch.setattr(reading, "find_spec", lambda name: None)
-    with pytest.raises(ValueError, match=r"plugincore\[av\]"):
-        pc.read(path)
-
-
 @pytest.mark.parametrize(("name", "codec"), [("a.aac", "aac"), ("a.mp3", "libmp3lame")])
 def test_a_change_of_rate_part_way_is_refused(tmp_path, name, codec):
     path = tmp_path / name
@@ -257,12 +250,15 @@ def test_tags_need_not_be_utf_8(tmp_path, name, codec):
     np.testing.assert_array_equal(pc.read(path)[0], wanted)
 
 
-def test_damage_within_a_flac_is_an_error(tmp_path):
-    content = file_bytes(noise(1, 3 * RATE), "FLAC")
+def test_damage_within_a_flac_is_silence_of_its_length(tmp_path):
+    audio = noise(1, 3 * RATE)
+    content = file_bytes(audio, "FLAC")
     content[50_000:53_000] = bytes(3000)
     (tmp_path / "a.flac").write_bytes(content)
-    with pytest.raises(ValueError, match=r"damaged at 0\.\d\d s of 3\.00 s"):
-        pc.read(tmp_path / "a.flac")
+    with pytest.warns(UserWarning, match=r"damaged or has a gap at 0\.51 s"):
+        found, _ = pc.read(tmp_path / "a.flac")
+    audio[:, 6 * 4096 : 8 * 4096] = 0
+    np.testing.assert_array_equal(found, audio)
 
 
 def test_nan_in_a_file_is_silence_with_a_warning(tmp_path):

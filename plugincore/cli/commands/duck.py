@@ -106,8 +106,7 @@ def process(
     from plugincore.offline.ducking import Ducking
     from plugincore.offline.ducking.speech import to_intervals
 
-    _audio.check_rate(job.source.rate)
-    _audio.check_width(job.source.channels, (1, 2), "duck")
+    _audio.check_rate(job.at_most_stereo().rate)
     music = open_background(background)
     voice = adapt(job.source, channels=1 if mono else max(job.source.channels, music.channels))
     given = read_spans(job.place(speech, ".txt")) if speech else None

@@ -84,16 +84,17 @@ def process(
     from plugincore.graph.run.rendering import render
     from plugincore.graph.storage.presets import PRESETS
     from plugincore.io.reading import AudioReader
+    from plugincore.io.source import Source
 
     # Each job loads its own plugins: Pedalboard ties them to the thread that made them.
     plan = Graph.load(PRESETS.get(graph, graph), allow_plugins=allow_plugins)._plan()
     if dual_mono:
         plan.outputs = {name: replace(each, dual_mono=True) for name, each in plan.outputs.items()}
-    sources = {name: job.source for name in plan.inputs if name not in files}
+    sources: dict[str, Source] = {name: job.source for name in plan.inputs if name not in files}
     sources |= {name: AudioReader(file) for name, file in files.items()}
     several = len(plan.outputs) > 1
     targets = {name: job.stem_path(_stem(name)) if several else job.output for name in plan.outputs}
-    render(plan, sources, targets, job.outputs, rate, job.depth)
+    render(plan, sources, targets, job.outputs, rate, job.depth, job.bitrate_kbps)
 
 
 def _other_inputs(options: list[str], names: list[str]) -> dict[str, Path]:

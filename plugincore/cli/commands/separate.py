@@ -42,7 +42,7 @@ def process(
     from plugincore import _audio
     from plugincore.offline.panned import Unmixer
 
-    _audio.check_width(job.source.channels, [2], "separate")
+    _audio.check_width(job.at_most_stereo().channels, [2], "separate")
     _audio.check_rate(job.source.rate)
     unmixer = Unmixer(job.source, count, azimuths, method)
     if not unmixer.names:

@@ -58,6 +58,7 @@ def command(
 def process(job: Job, *, model: "UpmixModel | None", gains_db: dict[str, float]) -> None:
     from plugincore.offline.upmix import open_upmixer
 
+    job.at_most_stereo()
     engine = open_upmixer(job.source.rate, job.source.channels, model, gains_db)
     with job.writer(6) as output:
         for block in job.source.blocks():

@@ -31,9 +31,8 @@ def process(job: Job, *, method: str) -> None:
     from plugincore import _audio
     from plugincore.offline.vocals import STEMS, separate_passages
 
-    song = job.source
+    song = job.at_most_stereo()
     _audio.check_rate(song.rate)
-    _audio.check_width(song.channels, (1, 2), "vocals")
     tracks = []
     with job.stem_writer(list(STEMS), song.channels) as stems:
         for passage in separate_passages(song, method):

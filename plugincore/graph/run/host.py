@@ -166,13 +166,15 @@ class Host(Planned):
         *,
         sample_rate: int | None = None,
         depth: Literal[16, 24, 32, "float"] | None = None,
+        bitrate_kbps: int | None = None,
         overwrite: bool = False,
     ) -> None:
         """Stream files into files, in memory that does not grow with their length.
 
         Both take a path, or a dict of paths by name; outputs that are left out are not written.
         The first input sets the rate and the bit depth unless they are given, and the others are
-        resampled to it. An existing file is replaced only with `overwrite`, and an input never.
+        resampled to it. Its tags go to the outputs, and its picture to those that are videos.
+        An existing file is replaced only with `overwrite`, and an input never.
         """
         plan = self._plan()
         kept = rendering.files_read(plan)
@@ -182,7 +184,7 @@ class Host(Planned):
         bits = None if depth is None else str(depth)
         with self._lock, Outputs(overwrite=overwrite, inputs=[*paths.values(), *kept]) as files:
             self._stop()
-            rendering.render(plan, sources, targets, files, sample_rate, bits)
+            rendering.render(plan, sources, targets, files, sample_rate, bits, bitrate_kbps)
 
     def save(self, path: AnyPath, *, overwrite: bool = False) -> None:
         """Write a TOML graph file, with paths relative to it. Python functions cannot be saved."""

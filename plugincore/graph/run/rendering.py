@@ -1,5 +1,6 @@
 """From audio files through a plan into audio files, a block at a time."""
 
+import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import pedalboard
 
 from plugincore._audio import check_rate
-from plugincore.graph.compile.stream import CHUNK, in_step
+from plugincore.graph.compile.stream import CHUNK, Stream, in_step
 from plugincore.graph.compile.wiring import Mode, compile_plan
 from plugincore.graph.describe import catalog
 from plugincore.graph.describe.plan import Input, Plan
@@ -27,18 +28,28 @@ def render(
     files: Outputs,
     sample_rate: float | None,
     depth: str | None,
+    bitrate_kbps: int | None = None,
 ) -> None:
     """Add the `targets` to `files`. The first source gives the rate and depth that are None."""
     first = next(iter(sources.values()))
     rate = check_rate(first.rate if sample_rate is None else sample_rate)
     sources = {name: _fitted(source, rate, plan.inputs[name]) for name, source in sources.items()}
-    widths = {name: source.channels for name, source in sources.items()}
-    with ExitStack() as stack:
-        stream = stack.enter_context(closing(compile_plan(plan, rate, widths, Mode.WHOLE)))
+    stream, sources = _compiled(plan, rate, sources)
+    widths = _widths(sources)
+    with closing(stream), ExitStack() as stack:
         writers = {}
         for name, path in targets.items():
-            channels = stream.outputs[name].channels
-            writer = AudioWriter(files, path, rate, channels, depth=depth, like=first)
+            ceiling_db = plan.outputs[name].true_peak_db
+            writer = AudioWriter(
+                files,
+                path,
+                rate,
+                stream.outputs[name].channels,
+                depth=depth,
+                bitrate_kbps=bitrate_kbps,
+                like=next(iter(sources.values())),
+                under_full_scale=ceiling_db is not None,
+            )
             writers[name] = stack.enter_context(writer)
         # A loudness target takes several passes, so that audio waits on disk beside its file.
         spools = {
@@ -64,10 +75,36 @@ def files_read(plan: Plan) -> list[Path]:
 
 
 def _fitted(source: Source, rate: float, wanted: Input) -> Source:
-    """`source` at `rate`, and on both channels if it is mono where stereo is declared."""
-    return adapt(source, rate, 2 if (source.channels, wanted.channels) == (1, 2) else None)
+    """`source` at `rate`, and in stereo if that is declared and it is mono or surround."""
+    return adapt(
+        source,
+        rate,
+        2 if wanted.channels == 2 and (source.speakers or source.channels == 1) else None,
+    )
+
+
+def _compiled(
+    plan: Plan, rate: float, sources: Mapping[str, Source]
+) -> tuple[Stream, Mapping[str, Source]]:
+    """The stream and its sources, of which surround ones are folded down if only that fits."""
+    try:
+        return compile_plan(plan, rate, _widths(sources), Mode.WHOLE), sources
+    except ValueError as misfit:
+        folded = {
+            name: adapt(each, channels=min(each.channels, 2)) if each.speakers else each
+            for name, each in sources.items()
+        }
+        try:
+            stream = compile_plan(plan, rate, _widths(folded), Mode.WHOLE)
+        except ValueError:
+            raise misfit from None
+        warnings.warn("the graph takes no surround, so that is folded down to stereo", stacklevel=2)
+        return stream, folded
+
+
+def _widths(sources: Mapping[str, Source]) -> dict[str, int]:
+    return {name: source.channels for name, source in sources.items()}
 
 
 def _spool_for(writer: AudioWriter) -> Spool:
-    like = writer.written
-    return Spool(writer.path.resolve().parent, int(like.rate), like.channels, like.speakers)
+    return Spool(writer.path.resolve().parent, writer.rate, writer.channels, writer.speakers)

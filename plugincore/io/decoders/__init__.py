@@ -1,1 +1,1 @@
-"""The libraries that turn files into samples, behind one interface."""
+"""What turns files into samples, behind one interface."""
