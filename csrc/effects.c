@@ -29,6 +29,7 @@
 pc_algorithm array_separator(void);
 pc_algorithm center_extractor(void);
 pc_algorithm delay(void);
+pc_algorithm limiter(void);
 pc_algorithm mvdr_beamformer(void);
 pc_algorithm pan_separator(void);
 pc_algorithm speech_ducker(void);
@@ -130,6 +131,11 @@ const pc_effect pc_effects[] = {
             NUMBER("loading_db", -10, -40, 10, "dB",
                    "Lower gives deeper nulls; higher forgives errors of aim and echoes."),
         },
+    },
+    {
+        .name = "Limiter", /* for a graph's outputs, of any width */
+        .algorithm = limiter,
+        .parameters = {NUMBER_OPTION("ceiling_db", -1, -60, 0, "dB", "The highest true peak.")},
     },
     {
         .name = "Delay", /* for testing hosts */

@@ -1,8 +1,4 @@
-"""Integrated loudness after ITU-R BS.1770, block by block.
-
-The loudness packages on PyPI either need the whole signal in memory or do not install on
-Python 3.13, so SciPy filters and this module gates.
-"""
+"""Integrated loudness after ITU-R BS.1770, block by block."""
 
 import math
 from array import array
@@ -12,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plugincore._audio import Audio
+from plugincore._native.dsp.mastering import Meter
 
 _OFFSET_DB = -0.691  # undoes the K-weighting's gain at 997 Hz
 _ABSOLUTE_GATE = 10 ** ((-70 - _OFFSET_DB) / 10)
@@ -67,17 +64,8 @@ def _step_powers(
     blocks: Iterable[Audio], rate: float, weights: Sequence[float]
 ) -> NDArray[np.float64]:
     """The K-weighted power of each whole 100 ms, summed over the channels."""
-    from scipy.signal import sosfilt  # slow to import, and most graphs have no loudness target
-
-    sections, step = k_weighting(rate), int(rate * _STEP_SECONDS + 0.5)
-    state = np.zeros((len(sections), len(weights), 2))
-    powers, unfinished = array("d"), np.empty(0)
+    meter = Meter(k_weighting(rate), np.array(weights, float), int(rate * _STEP_SECONDS + 0.5))
+    powers = array("d")
     for block in blocks:
-        if not block.size:
-            continue
-        weighted, state = sosfilt(sections, block, zi=state)
-        state[np.abs(state) < 1e-30] = 0  # or silence would ring on in slow denormals
-        power = np.concatenate([unfinished, np.dot(weights, np.square(weighted, out=weighted))])
-        whole, unfinished = np.split(power, [power.size // step * step])
-        powers.extend(whole.reshape(-1, step).mean(axis=1))
+        powers.extend(meter.powers(np.ascontiguousarray(block, np.float32)))
     return np.asarray(powers)

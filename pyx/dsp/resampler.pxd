@@ -14,6 +14,9 @@ cdef struct Resampler:
     float* table
 
 
+# For Kaiser windows.
+cdef extern double bessel_i0(double x) noexcept nogil
+
 # The filter spans `periods` samples at the lower rate. Its Kaiser window has the shape `beta`.
 cdef extern void resampler_prepare(Resampler* self, pc_arena* arena, int from_rate, int to_rate,
                                    int periods, double beta) noexcept nogil

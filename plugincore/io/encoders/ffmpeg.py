@@ -6,10 +6,10 @@ import av
 import numpy as np
 
 from plugincore._audio import Audio
+from plugincore._native.dsp.packing import Packer
 from plugincore.io import libav
 from plugincore.io.encoders.container import Container
 from plugincore.io.encoders.encoder import Encoder, Target
-from plugincore.io.packing import Packer
 
 # For masters rather than previews, in kbit/s for each channel but the LFE.
 _USUAL_KBPS = {"aac": 128, "libopus": 96, "ac3": 128, "eac3": 128}

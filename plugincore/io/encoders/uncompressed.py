@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from plugincore._audio import Audio
+from plugincore._native.dsp.packing import Packer
 from plugincore.io import apple, wav
 from plugincore.io.encoders.encoder import Encoder, Target
 from plugincore.io.encoders.tag_chunks import tag_chunks
-from plugincore.io.packing import Packer
 from plugincore.io.pcm import PcmFormat
 
 # Each format's header, whether its samples are big-endian, and the multiple of its size.
