@@ -28,7 +28,8 @@ BLOCK = 256
 FLOORS = {"PanSeparator": 2.5, "VocalSeparator": 15, "ArraySeparator": 8, "MVDRBeamformer": 8}
 FILTERS = {
     "CenterExtractor": ("dialoguenhance", 1.5),
-    "SurroundUpmixer": ("surround", 4),
+    "SurroundUpmixer": ("surround", 1),
+    'SurroundUpmixer(method="hmm")': ("surround", 4),
     "SpeechDucker": ("sidechaincompress", 1.2),
 }
 
@@ -43,6 +44,7 @@ def cases() -> dict[str, tuple[Callable[[], pc.Effect], Audio]]:
         "ArraySeparator": (partial(pc.ArraySeparator, MICS_M), eight),
         "MVDRBeamformer": (partial(pc.MVDRBeamformer, MICS_M), eight),
         "SurroundUpmixer": (pc.SurroundUpmixer, song),
+        'SurroundUpmixer(method="hmm")': (partial(pc.SurroundUpmixer, method="hmm"), song),
         "SpeechDucker": (partial(pc.SpeechDucker, song, RATE), narration(SECONDS)),
     }
 

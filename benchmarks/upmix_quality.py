@@ -7,6 +7,7 @@ import argparse
 import dataclasses
 import os
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,7 @@ def against_a_real_mix(data: Path) -> None:
         "paper's set-up": pc.train_upmix(train, method="paper", validation_share=0),
     }
     errors = {name: upmix_errors(mix, model=model).std() for name, model in models.items()}
+    errors["ambience"] = upmix_errors(mix).std()
     errors["passive"] = upmix_errors(mix, method="passive").std()
     errors["copy of the fronts"] = level_errors(front_stage(mix), mix).std()
     shuffles = [upmix_errors(mix, model=shuffled(bundled, seed)).std() for seed in range(5)]
@@ -77,24 +79,26 @@ def against_a_real_mix(data: Path) -> None:
         print(f"band-level error, {name}: {error:.2f} dB")
 
 
-def on_music_and_speech(data: Path) -> None:
+def on_music_and_speech(data: Path, method: str) -> None:
+    print(f"{method}:")
+    upmix = partial(pc.upmix, method=method)
     song = music(90)
-    out = pc.upmix(song, RATE)
+    out = upmix(song, RATE)
     print(f"fold-down error: {decibels(pc.fold_down(out) - song) - decibels(song):.0f} dB")
     print(f"front-surround correlation: {abs(np.corrcoef(out[0], out[4])[0, 1]):.3f}")
-    change = decibels(10 * pc.upmix(song / 10, RATE)[4:]) - decibels(out[4:])
+    change = decibels(10 * upmix(song / 10, RATE)[4:]) - decibels(out[4:])
     print(f"change in the surrounds' share for 20 dB less input: {abs(change):.2f} dB")
     songs = [pc.read(path) for path in sorted(data.glob("music/*"))]
     for folder in sorted(data.glob("songs/*")):
         stems = [pc.read(path) for path in sorted(folder.glob("*.flac"))]
         songs.append((sum(audio for audio, _ in stems), stems[0][1]))
-    below = [decibels(o[:2]) - decibels(o[4:]) for o in (pc.upmix(*each) for each in songs)]
+    below = [decibels(o[:2]) - decibels(o[4:]) for o in (upmix(*each) for each in songs)]
     print(f"surrounds under the fronts in {len(below)} songs: {np.round(sorted(below), 1)} dB")
     voice = narration(20)
     bed = song[:, : voice.shape[1]]
     bed = bed * np.float32(10 ** ((decibels(voice) - decibels(bed) - 15) / 20))
     for name, audio in (("alone", voice), ("15 dB over music", voice + bed)):
-        out = pc.upmix(audio, RATE)
+        out = upmix(audio, RATE)
         fronts, surrounds = (decibels(out[2]) - decibels(part) for part in (out[:2], out[4:]))
         print(f"speech {name}: C is {fronts:.0f} dB over L and R, {surrounds:.0f} over Ls and Rs")
 
@@ -129,4 +133,5 @@ if __name__ == "__main__":
         cross_validate(data / "surround")
     else:
         against_a_real_mix(data / "surround")
-        on_music_and_speech(data)
+        on_music_and_speech(data, "ambience")
+        on_music_and_speech(data, "hmm")

@@ -90,13 +90,16 @@ const pc_effect pc_effects[] = {
     {
         .name = "SurroundUpmixer",
         .algorithm = surround_upmixer,
-        .widths = {{1, 6}, {2, 6}},
+        .widths = {{1, 6}, {2, 6}, {1, 8}, {2, 8}},
         .lowest_rate = 16000,
         .parameters = {
             GAIN("surround_db", 0, "Moves sound between the fronts and the surrounds."),
             GAIN("center_db", 0, "Below 0, leaves centred sound in the fronts. Above 0, raises it."),
             GAIN("lfe_db", -10, "The gain of the bass sent to the LFE, which players raise by 10 dB."),
-            CHOICE_OPTION("method", "How the surrounds are made.", "hmm", "passive"),
+            NUMBER("center_share", 0.25, 0, 1, "",
+                   "How much of the centred band joins the voice in the centre."),
+            CHOICE_OPTION("method", "How the surrounds are made.", "ambience", "hmm", "passive"),
+            SWITCH_OPTION("align", 1, "Whether a late or inverted channel is repaired."),
         },
     },
     {

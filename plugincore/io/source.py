@@ -62,8 +62,8 @@ class Source(ABC):
 class ArraySource(Source):
     """A ``(channels, samples)`` float32 array as a source."""
 
-    def __init__(self, audio: Audio, rate: float) -> None:
-        super().__init__(rate, len(audio))
+    def __init__(self, audio: Audio, rate: float, speakers: Speakers | None = None) -> None:
+        super().__init__(rate, len(audio), speakers=speakers)
         self._audio = audio
 
     @property

@@ -2,7 +2,7 @@
 # spectrum so that what was centred is in phase again.
 #
 # The evidence is the pair's cross-correlation with every bin given the same weight (Knapp and
-# Carter, 1976). The turn is undone after processing, so a wrong guess never moves the image.
+# Carter, 1976). Where the turn is undone after processing, a wrong guess never moves the image.
 
 from core cimport pc_arena, pc_rfft
 from dsp.stft cimport Spectrum
@@ -23,6 +23,7 @@ cdef struct Aligner:
     float* heard  # the frames so far, and the mean of their weights
     float* correlation
     Alignment found
+    float certainty  # how much more of the sound fits `found` than any other delay, up to 1
     Spectrum turn  # [bin]: what the right channel is multiplied by
 
 

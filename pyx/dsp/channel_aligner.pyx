@@ -1,6 +1,6 @@
 """The delay and polarity between two channels."""
 
-from libc.math cimport cos, sin
+from libc.math cimport cos, lround, sin
 
 from core cimport (
     PC_PI, pc_abs, pc_arena, pc_dot, pc_in, pc_max, pc_out, pc_rfft_create, pc_rfft_inverse,
@@ -84,6 +84,19 @@ cdef Alignment judge(const float* correlation, float perfect) noexcept nogil:
                      1 if at(correlation, best) > 0 else -1)
 
 
+cdef float lead_over_rivals(const float* correlation, Alignment found) noexcept nogil:
+    """A fault delays every source alike. Spaced microphones give each a peak of its own."""
+    cdef int best = lround(found.lateness * GROUP * LAGS), lag
+    cdef float rival = 0, height
+    for lag in range(-REACH, REACH + 1):
+        height = found.polarity * at(correlation, lag)
+        if ((lag < best - 1 or lag > best + 1)
+                and height > found.polarity * at(correlation, lag - 1)
+                and height > found.polarity * at(correlation, lag + 1)):
+            rival = pc_max(rival, height)
+    return found.polarity * at(correlation, best) - rival
+
+
 cdef void aligner_listen(Aligner* aligner, Spectrum left, Spectrum right) noexcept nogil:
     cdef Spectrum unit = aligner.unit, cross = aligner.cross
     cdef int group, first
@@ -100,6 +113,7 @@ cdef void aligner_listen(Aligner* aligner, Spectrum left, Spectrum right) noexce
         cross.im[group] += share * (pc_sum(unit.im + first, GROUP) - cross.im[group])
     pc_rfft_inverse(aligner.plan, cross.re, cross.im, aligner.correlation)
     cdef Alignment found = judge(aligner.correlation, aligner.heard[1])
+    aligner.certainty = lead_over_rivals(aligner.correlation, found) / (aligner.heard[1] + 1e-30)
     if found.lateness != aligner.found.lateness or found.polarity != aligner.found.polarity:
         draw_turn(aligner, found)
 

@@ -3,8 +3,9 @@
 # The centre is taken out first. What remains of each channel is that side's "flank": the signal
 # from which its surround is made, and which the model observes.
 
-from core cimport pc_arena
+from core cimport pc_arena, pc_in, pc_out
 from dsp.mdct cimport Mdct
+from dsp.stft cimport Spectrum
 
 
 cdef enum:
@@ -13,11 +14,6 @@ cdef enum:
     CUE_BANDS = 13  # those under 8 kHz, which every sample rate has
     CUE_KINDS = 5
     CUES = 65  # CUE_KINDS rows of CUE_BANDS
-
-
-cdef struct Spectrum:
-    float* re
-    float* im
 
 
 cdef struct Flank:
@@ -53,7 +49,16 @@ cdef struct Analysis:
 
 cdef extern int band_edge_hz(int band) noexcept nogil
 
-cdef extern Spectrum new_spectrum(pc_arena* arena, int bins) noexcept nogil
+# Writes the first bin of each band and the end of the last, and returns how many bands have bins.
+cdef extern int fill_band_edges(int* edges, double bin_hz, int bins) noexcept nogil
+
+# Draws straight lines between values that stand at the middles of the bands.
+cdef extern void bands_to_bins(const float* by_band, const int* edges, int bands, float* by_bin,
+                               int bins) noexcept nogil
+
+# One part, real or imaginary, of (L + R) / 2 and (L - R) / 2.
+cdef extern void mid_and_side(pc_in left, pc_in right, pc_out mid, pc_out side,
+                              int bins) noexcept nogil
 
 # The transform's first two inputs are the stereo pair; its other channels are the caller's.
 cdef extern void analysis_prepare(Analysis* analysis, pc_arena* arena, double sample_rate,

@@ -6,10 +6,10 @@ Stored models depend on every number here. Changing one calls for a new model fi
 from libc.math cimport exp, lround
 
 from core cimport (
-    pc_arena, pc_clamp, pc_in, pc_log, pc_max, pc_out, pc_sqrt, pc_state, pc_sum, pc_table,
+    pc_arena, pc_clamp, pc_in, pc_log, pc_max, pc_out, pc_sqrt, pc_state, pc_sum,
 )
 from dsp.mdct cimport band_energies, mdct_analyse, mdct_prepare
-from dsp.stft cimport frame_length
+from dsp.stft cimport Spectrum, frame_length, spectrum_create
 
 cdef const double HOP_MS = 1280 / 48.0
 cdef const double CENTER_MS = 75
@@ -27,28 +27,47 @@ cdef int band_edge_hz(int band) noexcept nogil:
     return edges[band]
 
 
-cdef Spectrum new_spectrum(pc_arena* arena, int bins) noexcept nogil:
-    return Spectrum(pc_table(arena, bins), pc_table(arena, bins))
+cdef int fill_band_edges(int* edges, double bin_hz, int bins) noexcept nogil:
+    cdef int band, bands = BANDS
+    for band in range(BANDS + 1):
+        edges[band] = min(bins, lround(band_edge_hz(band) / bin_hz))
+    while edges[bands - 1] == bins:
+        bands -= 1
+    return bands
+
+
+cdef inline void draw_line(pc_out values, int first, int end, float start,
+                           float finish) noexcept nogil:
+    cdef float step = (finish - start) / max(end - first, 1)
+    cdef int k
+    for k in range(end - first):
+        values[first + k] = start + step * <float>k
+
+
+cdef void bands_to_bins(const float* by_band, const int* edges, int bands, float* by_bin,
+                        int bins) noexcept nogil:
+    cdef int band, middle, last = 0
+    for band in range(bands):
+        middle = (edges[band] + edges[band + 1]) // 2
+        draw_line(by_bin, last, middle, by_band[max(band - 1, 0)], by_band[band])
+        last = middle
+    draw_line(by_bin, last, bins, by_band[bands - 1], by_band[bands - 1])
 
 
 cdef void analysis_prepare(Analysis* analysis, pc_arena* arena, double sample_rate, int inputs,
                            int outputs) noexcept nogil:
-    cdef int hop = frame_length(sample_rate, HOP_MS), band, side
+    cdef int hop = frame_length(sample_rate, HOP_MS), side
     cdef double hop_ms = 1000 * hop / sample_rate
     cdef Flank* flank
     mdct_prepare(&analysis.mdct, arena, hop, inputs, outputs)
     analysis.bin_hz = sample_rate / (2 * hop)
-    for band in range(BANDS + 1):
-        analysis.edges[band] = min(hop, lround(band_edge_hz(band) / analysis.bin_hz))
-    analysis.bands = BANDS
-    while analysis.edges[analysis.bands - 1] == hop:
-        analysis.bands -= 1
-    analysis.mid = new_spectrum(arena, hop)
-    analysis.side = new_spectrum(arena, hop)
-    analysis.center = new_spectrum(arena, hop)
+    analysis.bands = fill_band_edges(analysis.edges, analysis.bin_hz, hop)
+    analysis.mid = spectrum_create(arena, hop)
+    analysis.side = spectrum_create(arena, hop)
+    analysis.center = spectrum_create(arena, hop)
     for side in range(2):
         flank = &analysis.flanks[side]
-        flank.spectrum = new_spectrum(arena, hop)
+        flank.spectrum = spectrum_create(arena, hop)
         flank.energies = pc_state(arena, BANDS)
         flank.channel_energies = pc_state(arena, BANDS)
         flank.recent_levels = pc_state(arena, CUE_BANDS)

@@ -7,7 +7,7 @@ import pytest
 from surface import command_line, python_api
 
 # Defaults that have changed on purpose, as (callable, argument).
-NEW_DEFAULTS = set()
+NEW_DEFAULTS = {("upmix", "method"), ("SurroundUpmixer", "method")}
 
 
 @pytest.fixture(params=sorted(Path(__file__).parent.glob("*.json")), ids=lambda path: path.stem)

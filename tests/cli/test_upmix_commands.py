@@ -29,6 +29,8 @@ def run(line):
     [
         ("", {}),
         ("--method passive --lfe-db -inf", {"method": "passive", "lfe_db": -np.inf}),
+        ("--method hmm --layout 7.1", {"method": "hmm", "layout": "7.1"}),
+        ("--center-share 0.8 --no-align", {"center_share": 0.8, "align": False}),
         ("--surround-db 3 --center-db -6", {"surround_db": 3, "center_db": -6}),
     ],
 )
@@ -38,11 +40,14 @@ def test_the_command_writes_what_the_function_returns(song, flags, options):
 
 
 @pytest.mark.skipif(not shutil.which("ffprobe"), reason="needs ffprobe")
-@pytest.mark.parametrize("name", ["out.wav", "out.flac"])
-def test_ffprobe_reports_5_1(name):
-    assert run(f"upmix song.wav -o {name}") == 0
+@pytest.mark.parametrize("layout", ["5.1", "7.1"])
+@pytest.mark.parametrize(
+    "name", ["out.wav", "out.flac", "out.w64", "out.caf", "out.ogg", "out.opus"]
+)
+def test_ffprobe_reports_the_layout(name, layout):
+    assert run(f"upmix song.wav -o {name} --layout {layout}") == 0
     probe = f"ffprobe -v error -show_entries stream=channel_layout -of csv=p=0 {name}"
-    assert subprocess.check_output(probe.split(), text=True).startswith("5.1")
+    assert subprocess.check_output(probe.split(), text=True).startswith(layout)
 
 
 @pytest.mark.parametrize(("channels", "samples"), [(2, RATE), (1, 100)])
@@ -53,10 +58,17 @@ def test_plot_writes_a_picture(tmp_path, channels, samples):
 
 
 @pytest.mark.parametrize("samples", [0, RATE])
-@pytest.mark.parametrize(("model", "lines"), [(None, [6]), (random_model("paper", 2), [6, 2])])
-def test_the_picture_has_states_only_with_a_model(song, model, lines, samples):
+@pytest.mark.parametrize(("model", "panels"), [(None, 2), (random_model("paper", 2), 3)])
+def test_the_picture_has_states_only_with_a_model(song, model, panels, samples):
     sources = [ArraySource(audio[:, :samples], RATE) for audio in (song, pc.upmix(song, RATE))]
-    assert [len(axes.lines) for axes in draw_upmix(*sources, model, "song").axes] == lines
+    assert len(draw_upmix(*sources, model, "song").axes) == panels
+
+
+def test_the_picture_gives_each_speakers_share(song):
+    surround = np.sqrt(np.float32([[5], [10], [40], [99], [2], [3], [15], [25]])) * song[:1]
+    figure = draw_upmix(ArraySource(song, RATE), ArraySource(surround, RATE), None, "song")
+    labels = ", ".join(figure.axes[1].get_legend_handles_labels()[1])
+    assert labels == "C 40%, L 5%, R 10%, Ls 15%, Rs 25%, Lb 2%, Rb 3%"
 
 
 def test_training_gives_a_model_whose_states_follow_the_music(tmp_path, capsys):
@@ -82,6 +94,7 @@ def test_training_gives_a_model_whose_states_follow_the_music(tmp_path, capsys):
         ("upmix song.wav -o out.wav --method passive --model m.npz", "uses no model"),
         ("upmix song.wav -o out.wav --surround-db 50", "at most 20"),
         ("upmix six.wav -o out.wav --channels 7", "no channel 7"),
+        ("upmix song.wav -o out.wav --method hmm --center-share 1", "for the ambience method"),
         ("train-upmix song.wav -o m.npz", "6 channels"),
         ("train-upmix six.wav -o song.wav", "--force"),
         ("train-upmix six.wav -o six.wav --force", "is an input"),

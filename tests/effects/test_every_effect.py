@@ -86,6 +86,8 @@ def test_every_parameter_changes_the_sound_but_not_the_latency(case):
     effect, audio = case.make(), case.audio()[:, : 8 * RATE]
     usual, latency = effect(audio, RATE), effect.latency_samples(RATE)
     for name, each in effect._declared.items():
+        if name == "center_share" and effect.method != "ambience":
+            continue
         position = effect._settings.position(name)
         other = 1 - position if isinstance(each.default, bool) else 0.4 if position > 0.6 else 0.8
         setattr(effect, name, each.decode(each.minimum + other * (each.maximum - each.minimum)))

@@ -185,7 +185,7 @@ def test_nodes_may_come_in_any_order_but_then_are_no_chain(load):
     ("right", "wrong", "message"),
     [
         ("version = 1", "", "'version' is missing"),
-        ("version = 1", "version = 2", "newer than this plugincore"),
+        ("version = 1", "version = 3", "newer than this plugincore"),
         ("[[nodes]]", "[[node]]", "unknown key 'node'; did you mean 'nodes'"),
         (
             "delay_seconds",

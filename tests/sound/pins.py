@@ -65,12 +65,15 @@ CASES = {
     "VocalSeparator-low_latency": effect("VocalSeparator", song, low_latency=True),
     "ArraySeparator": effect("ArraySeparator", room, MICS, azimuth_degrees=35),
     "MVDRBeamformer": effect("MVDRBeamformer", room, MICS, azimuth_degrees=-30),
+    "SurroundUpmixer-ambience-7.1-48k": effect(
+        "SurroundUpmixer", song_48k, rate=48000, layout="7.1", surround_db=3, center_share=0.5
+    ),
     "SurroundUpmixer-hmm": effect("SurroundUpmixer", song, method="hmm"),
     "SurroundUpmixer-hmm-48k": effect(
         "SurroundUpmixer", song_48k, rate=48000, method="hmm", surround_db=3, center_db=-2
     ),
     "SurroundUpmixer-passive": effect("SurroundUpmixer", song, method="passive"),
-    **{f"upmix-{method}": partial(upmix, method) for method in ("hmm", "passive")},
+    **{f"upmix-{method}": partial(upmix, method) for method in ("ambience", "hmm", "passive")},
     "fold_down": lambda: pc.fold_down(np.vstack([song(), room()])),
     "SpeechDucker": ducker,
     **{f"duck-{method}": partial(duck, method) for method in ("adaptive", "paper", "fixed")},

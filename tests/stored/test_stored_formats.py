@@ -92,3 +92,20 @@ def test_chains(folder):
     audio = noise(2, RATE)
     stored = unpickled(folder / "chain.pickle")
     np.testing.assert_array_equal(stored(audio, RATE), chain()(audio, RATE))
+
+
+@pytest.mark.parametrize(("version", "method"), [(1, "hmm"), (2, "ambience")])
+@pytest.mark.parametrize(
+    "node",
+    [
+        'type = "SurroundUpmixer"',
+        'type = "Pedalboard"\nplugins = [{ type = "SurroundUpmixer" }]',
+        'type = "Graph"\nnodes = [{ type = "SurroundUpmixer" }]',
+    ],
+)
+def test_a_file_that_names_no_upmix_method_keeps_that_of_its_day(tmp_path, node, version, method):
+    (tmp_path / "graph.toml").write_text(f"version = {version}\n[[nodes]]\n{node}")
+    audio = noise(2, RATE)
+    given = np.pad(audio, ((0, 4), (0, 0))) if "Pedalboard" in node else audio
+    stored = pc.Graph.load(tmp_path / "graph.toml")
+    np.testing.assert_allclose(stored(given, RATE), pc.upmix(audio, RATE, method=method), atol=1e-6)

@@ -48,6 +48,7 @@ CASES = {
     "ArraySeparator": Case(functools.partial(pc.ArraySeparator, MICS), room),
     "MVDRBeamformer": Case(functools.partial(pc.MVDRBeamformer, MICS), room),
     "SurroundUpmixer": Case(pc.SurroundUpmixer, song),
+    "SurroundUpmixer-hmm": Case(functools.partial(pc.SurroundUpmixer, method="hmm"), song),
     "SurroundUpmixer-passive": Case(functools.partial(pc.SurroundUpmixer, method="passive"), song),
     "SpeechDucker": Case(ducker, talk),
 }

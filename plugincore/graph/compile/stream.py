@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 
 from plugincore._audio import Audio
+from plugincore.io.layouts import Speakers
 
 CHUNK = 65_536
 """Long audio goes through in pieces of this many samples, which stay in the processor's cache."""
@@ -88,6 +89,8 @@ class Wire:
 
     def __init__(self, channels: int, skip: int = 0) -> None:
         self.channels = channels
+        self.speakers: Speakers | None = None
+        """Those that a node has made it for, where the width alone does not tell."""
         self._skip = skip
         self.queues: list[Queue] = []
 
@@ -109,6 +112,8 @@ class Stream:
         self.sample_rate = sample_rate
         self.inputs = {name: Wire(channels) for name, channels in widths.items()}
         self.outputs: dict[str, Queue] = {}
+        self.speakers: dict[str, Speakers | None] = {}
+        """Those of each output's wire."""
         self.tail = tail
         self.end: int | None = None
         """The length of the outputs, once the inputs have ended."""
@@ -120,6 +125,9 @@ class Stream:
     def add(self, stage: Stage, *sources: Wire) -> dict[str, Wire]:
         """Run `stage` after those added so far, and return its outputs."""
         wires = {port: Wire(channels, stage.latency) for port, channels in stage.outputs.items()}
+        for wire in wires.values():
+            if wire.channels == sources[0].channels:
+                wire.speakers = sources[0].speakers
         self._steps.append((stage, [wire.listen() for wire in sources], list(wires.values())))
         return wires
 

@@ -20,6 +20,7 @@ from plugincore.graph.compile.stream import Stage, Stream, Wire
 from plugincore.graph.describe.plan import MAIN, Node, Plan, Planned, Port, Signal
 from plugincore.graph.describe.routes import Channels, Mix, Route, Select
 from plugincore.graph.describe.survey import blame, survey
+from plugincore.io.layouts import LAYOUTS
 from plugincore.mastering.limiter import TruePeakLimiter
 
 Wires = dict[str, Wire]
@@ -43,6 +44,7 @@ def compile_plan(plan: Plan, sample_rate: float, widths: Mapping[str, int], mode
         stream.close()
         raise
     stream.outputs = {name: wire.listen() for name, wire in outputs.items()}
+    stream.speakers = {name: wire.speakers for name, wire in outputs.items()}
     stream.fuse()
     return stream
 
@@ -128,7 +130,11 @@ class _Wiring:
         wires = [*sources, *sidechains.values()]
         with blame(name):
             stage = self._stage(node, name, [wire.channels for wire in wires])
-        return self._stream.add(stage, *wires)
+        made = self._stream.add(stage, *wires)
+        # Eight channels might as well be microphones, so those that are made as 7.1 say so.
+        if isinstance(processor, Effect) and sources[0].channels < made[MAIN].channels == 8:
+            made[MAIN].speakers = LAYOUTS["7.1"]
+        return made
 
     def _stage(self, node: Node, name: str, widths: list[int]) -> Stage:
         processor = node.processor

@@ -77,7 +77,7 @@ class Host(Planned):
         self._session = session
         for name, output in plan.outputs.items():
             if output.loudness_lufs is not None:
-                source = ArraySource(results[name], rate)
+                source = ArraySource(results[name], rate, stream.speakers[name])
                 mastered = loudness.normalize(
                     name, source, output.loudness_lufs, output.true_peak_db, output.dual_mono
                 )

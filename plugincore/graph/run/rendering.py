@@ -49,6 +49,7 @@ def render(
                 bitrate_kbps=bitrate_kbps,
                 like=next(iter(sources.values())),
                 under_full_scale=ceiling_db is not None,
+                speakers=stream.speakers[name],
             )
             writers[name] = stack.enter_context(writer)
         # A loudness target takes several passes, so that audio waits on disk beside its file.

@@ -30,7 +30,8 @@ Table = dict[str, Any]
 Value = TypeVar("Value")
 Built = TypeVar("Built", bound=Builder)
 
-VERSION = 1
+VERSION = 2
+_DEFAULTS_OF_VERSION_1 = {"SurroundUpmixer": {"method": "hmm"}}
 BOARDS = {"Pedalboard": pedalboard.Pedalboard, "pedalboard.Mix": pedalboard.Mix}
 
 _GRAPH_KEYS = ("tail_seconds", "inputs", "nodes", "outputs")
@@ -48,15 +49,17 @@ def read_graph(kind: type[Built], path: AnyPath, allow_plugins: bool) -> Built:
         _check_version(table)
         _check_keys(table, ["version", "description", *_GRAPH_KEYS])
         _get(table, "description", str, "")
-        return _Reader(kind, path.absolute().parent, allow_plugins).graph(table, depth=0)
+        reader = _Reader(kind, path.absolute().parent, table["version"], allow_plugins)
+        return reader.graph(table, depth=0)
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path}: {error}") from None
 
 
 class _Reader(Generic[Built]):
-    def __init__(self, kind: type[Built], folder: Path, allow_plugins: bool) -> None:
+    def __init__(self, kind: type[Built], folder: Path, version: int, allow_plugins: bool) -> None:
         self._kind = kind
         self._folder = folder
+        self._old_defaults = _DEFAULTS_OF_VERSION_1 if version == 1 else {}
         self._allow_plugins = allow_plugins
         self._nodes = 0
 
@@ -138,7 +141,7 @@ class _Reader(Generic[Built]):
             _require(table, key)
         values = {key: table[key] for key in names if key in table}
         paths = {key: self._path(table, key) for key in catalog.PATH_KEYS if key in values}
-        return catalog.build(kind, values | paths)
+        return catalog.build(kind, self._old_defaults.get(kind, {}) | values | paths)
 
     def _external(self, table: Table) -> pedalboard.Plugin:
         _require(table, "path")

@@ -1,6 +1,6 @@
-"""Whole signals from stereo to 5.1, and back."""
+"""Whole signals from stereo to surround, and back."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,16 @@ from plugincore._native.dsp.hmm import viterbi
 from plugincore._native.dsp.upmix_analysis import Analyser
 from plugincore._native.dsp.upmix_predictor import SidePredictor
 from plugincore._native.engine import Engine
-from plugincore.effects.surround_upmixer import Method, SurroundUpmixer, choose_model
+from plugincore.effects.surround_upmixer import (
+    Layout,
+    Method,
+    SurroundUpmixer,
+    choose_method,
+    widths_for,
+)
 from plugincore.effects.upmix_model import UpmixModel
 from plugincore.io.atomic import AnyPath
-from plugincore.io.layouts import SURROUND_5_1, fold_down_gains
+from plugincore.io.layouts import LAYOUTS, fold_down_gains
 from plugincore.io.source import Source
 
 HOPS_PER_BLOCK = 64
@@ -23,44 +29,60 @@ def upmix(
     audio: AnyAudio,
     rate: float,
     *,
-    method: Method = "hmm",
+    method: Method | None = None,
     model: UpmixModel | AnyPath | None = None,
+    layout: Layout = "5.1",
     surround_db: float = SurroundUpmixer.surround_db.default,
+    center_share: float = SurroundUpmixer.center_share.default,
     center_db: float = SurroundUpmixer.center_db.default,
     lfe_db: float = SurroundUpmixer.lfe_db.default,
+    align: bool = SurroundUpmixer.align.default,
 ) -> Audio:
-    """Turn stereo or mono at 16 to 192 kHz into 5.1, ``(6, samples)``: L, R, C, LFE, Ls, Rs.
+    """Turn stereo or mono at 16 to 192 kHz into 5.1, ``(6, samples)``: L R C LFE Ls Rs.
 
-    The result is aligned with `audio`, and equals that of `SurroundUpmixer`, which describes the
-    options. Unlike that class, this works on any thread.
+    ``layout="7.1"`` gives L R C LFE Lb Rb Ls Rs. The `method` is ``"ambience"``, or ``"hmm"`` if
+    a `model` is given. The result is aligned with `audio`, and equals that of `SurroundUpmixer`,
+    which describes the options. Unlike that class, this works on any thread.
 
     >>> surround = upmix(song, 48000, surround_db=3)
     """
     planar, restore = as_channels(audio, SurroundUpmixer._widths, "upmix")
-    gains = {"surround_db": surround_db, "center_db": center_db, "lfe_db": lfe_db}
-    engine = open_upmixer(rate, len(planar), choose_model(method, model), gains)
+    method, model = choose_method(method, model)
+    engine = open_upmixer(
+        rate,
+        len(planar),
+        model,
+        layout,
+        method=method,
+        surround_db=surround_db,
+        center_share=center_share,
+        center_db=center_db,
+        lfe_db=lfe_db,
+        align=align,
+    )
     return restore(engine.process_aligned(planar, last=True)[0])
 
 
 def fold_down(audio: AnyAudio) -> Audio:
-    """Mix 5.1 (L, R, C, LFE, Ls, Rs) to stereo, as ITU-R BS.775 does.
+    """Mix 5.1 (L R C LFE Ls Rs) or 7.1 (L R C LFE Lb Rb Ls Rs) to stereo, as ITU-R BS.775 does.
 
-    Each side gets its front, and the centre and its surround at -3 dB. The LFE is left out.
+    Each side gets its front, and the centre and its surrounds at -3 dB. The LFE is left out.
 
     >>> stereo = fold_down(upmix(song, 48000))
     """
-    planar, restore = as_channels(audio, (6,), "fold_down")
-    return restore(np.array(fold_down_gains(SURROUND_5_1), np.float32) @ planar)
+    planar, restore = as_channels(audio, (6, 8), "fold_down")
+    speakers = LAYOUTS["5.1" if len(planar) == 6 else "7.1"]
+    return restore(np.array(fold_down_gains(speakers), np.float32) @ planar)
 
 
 def open_upmixer(
-    rate: float, channels: int, model: UpmixModel | None, gains_db: Mapping[str, float]
+    rate: float, channels: int, model: UpmixModel | None, layout: Layout, **values: object
 ) -> Engine:
-    """A stream of the upmixer, passive if it has no `model`."""
+    """A stream of the upmixer with no plugin around it."""
     rate = check_rate(rate, SurroundUpmixer._lowest_rate)
     check_width(channels, SurroundUpmixer._widths, "upmix")
-    data, method = (model._packed(), "hmm") if model else (b"", "passive")
-    return Engine(SurroundUpmixer._configure(data, method=method, **gains_db), rate, channels)
+    data = model._packed() if model else b""
+    return Engine(SurroundUpmixer._configure(data, widths_for(layout), **values), rate, channels)
 
 
 def whole_hops(source: Source, hop: int) -> Iterator[Audio]:

@@ -3,9 +3,10 @@
 from bindings.kernels cimport check_prepared
 from core cimport pc_arena, pc_arena_free, pc_denormals_off, pc_denormals_restore
 from dsp.mdct cimport mdct_analyse
+from dsp.stft cimport Spectrum, spectrum_create
 from dsp.upmix_analysis cimport (
-    BANDS, CUES, LOWEST_RATE, Analysis, Spectrum, analysis_prepare, band_edge_hz, describe_flanks,
-    follow_levels, new_spectrum, split_center,
+    BANDS, CUES, LOWEST_RATE, Analysis, analysis_prepare, band_edge_hz, describe_flanks,
+    follow_levels, split_center,
 )
 
 import numpy as np
@@ -28,7 +29,7 @@ cdef class Analyser:
             raise ValueError(f"the upmixer cannot analyse audio at {sample_rate:g} Hz")
         analysis_prepare(&self.analysis, &self.arena, sample_rate, 4, 0)
         self.hop, self.bands = self.analysis.mdct.hop, self.analysis.bands
-        self.rear = new_spectrum(&self.arena, self.hop)
+        self.rear = spectrum_create(&self.arena, self.hop)
         check_prepared(&self.arena, "the upmixer")
 
     def __dealloc__(self):

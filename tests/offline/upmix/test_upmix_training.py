@@ -126,4 +126,4 @@ def test_the_bundled_model_beats_passive_decoding_and_its_own_shuffle(data):
 
     model, random = pc.UpmixModel.load(), np.random.default_rng(0)
     shuffled = dataclasses.replace(model, slopes=random.permuted(model.slopes, axis=2))
-    assert error() + 0.3 < min(error(method="passive"), error(model=shuffled))
+    assert error(method="hmm") + 0.3 < min(error(method="passive"), error(model=shuffled))
