@@ -80,7 +80,9 @@ class Codec:
 PCM = Codec("PCM", "pcm", DEPTHS, most_channels=256)
 _FLAC = Codec("FLAC", "flac", ("16", "24"), range(1, 655_351))
 _ALAC = Codec("ALAC", "alac", ("16", "24"), layouts=("mono", "stereo", "3.0", "5.0", "5.1"))
-_AAC = Codec("AAC", "aac", rates=(*_MPEG_RATES, 64_000, 88_200, 96_000), layouts=_UP_TO_7_1)
+_AAC = Codec(
+    "AAC", "aac", rates=(*_MPEG_RATES, 64_000, 88_200, 96_000), layouts=(*_UP_TO_5_1, "7.1")
+)
 _VORBIS = Codec("Vorbis", "libvorbis", rates=range(1, 192_001), layouts=_UP_TO_7_1)
 _OPUS = Codec("Opus", "libopus", (), (8_000, 12_000, 16_000, 24_000, 48_000), 8, _UP_TO_7_1)
 _MP3 = Codec("MP3", "libmp3lame", (), _MPEG_RATES, 2, ("mono", "stereo"))
@@ -133,7 +135,7 @@ FORMATS = {
     "oga": _OGG,
     "opus": Format("Opus", "opus", (_OPUS,)),
     "mp3": Format("MP3", "mp3", (_MP3,)),
-    "m4a": Format("M4A", "ipod", (_AAC, _ALAC)),
+    "m4a": Format("M4A", "mp4", (_AAC, _ALAC)),
     "ac3": Format("AC-3", "ac3", (_AC3,)),
     "eac3": Format("E-AC-3", "eac3", (_EAC3,)),
     "mka": Format("Matroska", "matroska", (_FLAC, _AAC)),

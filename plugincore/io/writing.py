@@ -245,10 +245,10 @@ def _open_encoder(target: Target) -> Encoder:
     """Each library is loaded only for a file that needs it."""
     if target.format.codecs == (PCM,):
         return UncompressedEncoder(target)
-    if target.codec.encoder == "libvorbis":
-        from plugincore.io.encoders.vorbis import VorbisEncoder
+    if target.format.container in ("ogg", "opus"):
+        from plugincore.io.encoders.ogg import OggEncoder
 
-        return VorbisEncoder(target)
+        return OggEncoder(target)
     from plugincore.io.encoders.ffmpeg import FfmpegEncoder
 
     return FfmpegEncoder(target)

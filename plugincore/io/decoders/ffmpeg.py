@@ -28,10 +28,12 @@ from plugincore.io.layouts import Speakers, from_mask, with_back_pair
 _DEPTHS = {"u8": "16", "s16": "16", "s32": "24", "s64": "32"}
 # Their checksums can be relied on. Unless told to check them, FFmpeg would play the damage.
 _CHECKED_CODECS = ("flac", "ac3", "eac3", "tta", "wavpack")
-# Streams of frames that are all of one size, and carry no time.
-_EVEN_STREAMS = ("ac3", "eac3", "dts")
+# Codecs whose frames are all of one size, and files that give such frames no time of their own.
+_EVEN_CODECS = ("ac3", "eac3", "dts", "mp2")
+_TIMELESS = ("ac3", "eac3", "dts", "avi", "wav")
 # Files whose true and stated sizes `extents` finds.
 _MEASURED = ("wav", "w64", "aiff", "caf")
+_UNEVEN_BYTES = 2  # by which they differ at 44.1 kHz
 _MOST_STRAY_FRAMES = 4
 _MOST_FAILURES_AT_FIRST = 200
 # A container's duration counts the encoder's priming and padding, which the decoder drops.
@@ -94,6 +96,10 @@ class FfmpegDecoder(Decoder):
         return {"ignore_length": "1"} if stale else {}
 
 
+class _BadHeader(Exception):
+    pass
+
+
 class _Pass:
     """Once through one stream."""
 
@@ -104,6 +110,8 @@ class _Pass:
         self._tick = float(stream.time_base * self._rate)
         self._origin = float(origin * self._rate)
         self._usual_frames, self._usual_bytes = first.samples, 0
+        self._codec = stream.codec_context.codec.canonical_name
+        self._is_even = self._codec in _EVEN_CODECS and self._container.format.name in _TIMELESS
         self._late = 0
         self._reached = 0.0
         self._cut_short = False
@@ -143,8 +151,8 @@ class _Pass:
         strays = 0
         for packet in self._packets():
             frames = []
-            with suppress(av.FFmpegError):
-                decoded = context.decode(packet)
+            with suppress(av.FFmpegError, _BadHeader):
+                decoded = self._decode(context, packet)
                 frames = [f for f in decoded if (f.rate, f.layout.nb_channels) == self._shape]
                 strays = 0 if frames else strays + len(decoded)
                 if strays > _MOST_STRAY_FRAMES:
@@ -170,6 +178,17 @@ class _Pass:
         if not self._cut_short:
             yield from damaged
 
+    def _decode(self, context: Any, packet: Any) -> list[Any]:
+        try:
+            if self._codec in ("ac3", "eac3") and _has_bad_ac3_header(bytes(packet)):
+                raise _BadHeader  # the decoder would repeat its last sound, and say nothing
+            return context.decode(packet)
+        except av.FFmpegError:
+            if not (self._is_even and 0 < self._usual_bytes < packet.size):
+                raise
+            # A whole frame, with a tag or a damaged neighbour glued to it.
+            return context.decode(av.Packet(bytes(packet)[: self._usual_bytes + _UNEVEN_BYTES]))
+
     def _packets(self) -> Iterator[Any]:
         # The picture's times tell a pause in the sound from a reset of a broadcast's clock.
         broadcast = self._container.format.name.startswith("mpeg")
@@ -189,10 +208,10 @@ class _Pass:
     def _lost_in(self, packet: Any, gave_audio: bool) -> int:
         """How many frames of sound `packet` should have given, and did not."""
         packets = 1
-        if self._container.format.name in _EVEN_STREAMS:
+        if self._is_even:
             # A frame whose header is damaged comes glued to its neighbour.
             packets = max(round(packet.size / (self._usual_bytes or packet.size or 1)), 1)
-            if packets > 1 and re.search(rb"ID3[\x02-\x04]\0|APETAGEX", bytes(packet)):
+            if packets > 1 and b"APETAGEX" in bytes(packet):
                 packets = 1
         if gave_audio and packets == 1:
             self._usual_bytes = packet.size or self._usual_bytes
@@ -212,9 +231,16 @@ class _Pass:
         return frame.samples
 
     def _stamp(self, ticks: int | None) -> float | None:
-        if ticks is None or self._container.format.name in _EVEN_STREAMS:
+        if ticks is None or self._is_even:
             return None
         return ticks * self._tick - self._origin
+
+
+def _has_bad_ac3_header(packet: bytes) -> bool:
+    if len(packet) < 6 or not packet.startswith(b"\x0b\x77"):  # which the decoder does notice
+        return False
+    version, rate, size = packet[5] >> 3, packet[4] >> 6, packet[4] & 63
+    return version > 16 or (version <= 10 and (rate == 3 or size > 37))
 
 
 def _choose(path: Path, container: Any, track: int | None) -> Any:

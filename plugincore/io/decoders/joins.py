@@ -19,12 +19,15 @@ _SIGNATURES = {
     "ape": rb"MAC [\x8c\x96]\x0f\x00\x00",
     "asf": re.escape(bytes.fromhex("3026b2758e66cf11a6d900aa0062ce6c")),
 }
+_ID3 = rb"ID3[\x02-\x04]\x00.[\x00-\x7f]{4}[A-Z]{2}[A-Z0-9]"
 _EBML = bytes.fromhex("1a45dfa3")
 
 
 def parts(path: Path, container: str) -> list[Span]:
     """The span of each file in `path`, whose format FFmpeg calls `container`."""
     with path.open("rb") as file:
+        if container in ("ac3", "eac3", "dts"):
+            return list(_between_tags(file))
         if container in _SIGNATURES:
             starts = list(search(file, _SIGNATURES[container], after_tags(file, 0)))
         elif "mp4" in container:
@@ -36,6 +39,17 @@ def parts(path: Path, container: str) -> list[Span]:
         else:
             starts = []
     return list(pairwise([0, *starts[1:], 0]))
+
+
+def _between_tags(file: BinaryIO) -> Iterator[Span]:
+    """A bare stream needs no cutting, but a cover in a tag would pass for damaged frames."""
+    start = after_tags(file, 0)
+    for place in search(file, _ID3, start):
+        if place > start:
+            yield start, place
+            start = after_tags(file, place)
+    if peek(file, start, 1):
+        yield start, 0
 
 
 def _mp4_starts(file: BinaryIO) -> Iterator[int]:

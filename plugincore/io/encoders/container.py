@@ -16,7 +16,7 @@ from plugincore.io.encoders.film import Film
 from plugincore.io.provenance import Cover, Provenance
 from plugincore.io.tags import PICTURE_TYPES
 
-_MP4_FAMILY = ("ipod", "mp4", "mov")
+_MP4_FAMILY = ("mp4", "mov")
 _COVER_CODECS = {"mjpeg": "jpeg", "png": "png", "bmp": "bmp", "gif": "gif", "webp": "webp"}
 _ID3_OPTIONS = {"id3v2_version": "3"}  # more players know it than 2.4
 
@@ -32,6 +32,7 @@ class Container:
         options = {"max_interleave_delta": "2000000"}
         if self._kind in _MP4_FAMILY:
             options |= {"movflags": "+faststart", "movie_timescale": str(target.rate)}
+            options |= {} if target.format.holds_picture else {"brand": "M4A "}
         elif self._kind == "mp3":
             options |= _ID3_OPTIONS
         name = f"file:{target.path.absolute()}"
@@ -85,6 +86,10 @@ def _describe(output: Any, sound: Any, source: Provenance, rate: int) -> list[An
     kind, tags = output.format.name, source.tags(rate)
     if kind in ("ac3", "eac3"):
         return []
+    if kind in ("flac", "ogg", "opus"):  # their muxers leave chapters out, or round them wrongly
+        tags |= _chapter_comments(source.chapters)
+    else:
+        output.set_chapters(source.chapters)
     covers = [cover for cover in source.covers if cover.codec in _COVER_CODECS]
     if kind in ("ogg", "opus"):
         if covers:  # FFmpeg holds one value for each name
@@ -95,9 +100,6 @@ def _describe(output: Any, sound: Any, source: Provenance, rate: int) -> list[An
     else:
         output.metadata.update(tags)
         sound.metadata.update(source.track_tags)
-    if kind == "flac":  # its muxer leaves chapters out
-        output.metadata.update(_chapter_comments(source.chapters))
-    output.set_chapters(source.chapters)
     if kind == "matroska":
         for number, cover in enumerate(covers):
             image = _COVER_CODECS[cover.codec]

@@ -1,4 +1,4 @@
-"""FLAC, MP3, Opus, AAC, ALAC, AC-3 and the sound of videos, through FFmpeg's libraries."""
+"""FLAC, MP3, AAC, ALAC, AC-3 and the sound of videos, through FFmpeg's libraries."""
 
 from fractions import Fraction
 
@@ -12,7 +12,7 @@ from plugincore.io.encoders.container import Container
 from plugincore.io.encoders.encoder import Encoder, Target
 
 # For masters rather than previews, in kbit/s for each channel but the LFE.
-_USUAL_KBPS = {"aac": 128, "libopus": 96, "ac3": 128, "eac3": 128}
+_USUAL_KBPS = {"aac": 128, "ac3": 128, "eac3": 128}
 _MP3_VARIABLE_RATE = {"flags": "+qscale", "global_quality": "118"}  # LAME's -V 1
 
 

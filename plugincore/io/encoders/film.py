@@ -171,7 +171,7 @@ class _Subtitles(_Track):
         except av.FFmpegError:
             warnings.warn(f"a subtitle of stream {packet.stream.index} is damaged", stacklevel=2)
             return
-        if cue and any(part.text for part in cue):
+        if cue and any(part.dialogue for part in cue):
             converted = self._encoder.encode_subtitle(cue)
             converted.pts = converted.dts = packet.pts
             converted.duration, converted.is_keyframe = packet.duration, True
