@@ -7,7 +7,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 SANITIZED := $(CURDIR)/build/sanitize/site
 
 .PHONY: demo test test-baseline test-slow references lint bench sanitize packages native clean
-.PHONY: vocal-model dialogue-model clips
+.PHONY: vocal-model dialogue-model speech-model clips
 
 demo: native
 	$(BIN)/plugincore demo -o demo --force
@@ -60,6 +60,9 @@ vocal-model: clips
 
 dialogue-model: vocal-model
 	$(BIN)/python -m tools.voice_model.train $(TRAINING)/clips dialogue
+
+speech-model: clips
+	$(BIN)/python -m tools.speech_detector.fit $(DATA) $(TRAINING)/debian $(TRAINING)/clips
 
 clips: $(VENV)/has-train native
 	$(if $(DATA),,$(error Name the folder of recordings, as in: make $(MAKECMDGOALS) DATA=recordings))

@@ -25,7 +25,13 @@ from plugincore.cli.demo.scenes import MICS_M
 
 SECONDS = 30
 BLOCK = 256
-FLOORS = {"PanSeparator": 2.5, "VocalSeparator": 15, "ArraySeparator": 8, "MVDRBeamformer": 8}
+FLOORS = {
+    "DialogueEnhancer": 15,
+    "PanSeparator": 2.5,
+    "VocalSeparator": 15,
+    "ArraySeparator": 8,
+    "MVDRBeamformer": 8,
+}
 FILTERS = {
     "CenterExtractor": ("dialoguenhance", 1.5),
     "SurroundUpmixer": ("surround", 1),
@@ -45,6 +51,7 @@ def cases() -> dict[str, tuple[Callable[[], pc.Effect], Audio]]:
         "MVDRBeamformer": (partial(pc.MVDRBeamformer, MICS_M), eight),
         "SurroundUpmixer": (pc.SurroundUpmixer, song),
         'SurroundUpmixer(method="hmm")': (partial(pc.SurroundUpmixer, method="hmm"), song),
+        "DialogueEnhancer": (pc.DialogueEnhancer, narration(SECONDS) + song),
         "SpeechDucker": (partial(pc.SpeechDucker, song, RATE), narration(SECONDS)),
     }
 

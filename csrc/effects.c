@@ -30,6 +30,7 @@ pc_algorithm array_separator(void);
 pc_algorithm center_extractor(void);
 pc_algorithm delay(void);
 pc_algorithm limiter(void);
+pc_algorithm dialogue_enhancer(void);
 pc_algorithm mvdr_beamformer(void);
 pc_algorithm pan_separator(void);
 pc_algorithm speech_ducker(void);
@@ -88,6 +89,18 @@ const pc_effect pc_effects[] = {
         },
     },
     {
+        .name = "DialogueEnhancer",
+        .algorithm = dialogue_enhancer,
+        .widths = {{1, 1}, {2, 2}, {6, 6}},
+        .ports = {"dialogue", "background"},
+        .parameters = {
+            NUMBER("margin_db", 15, 0, 40, "dB", "How far speech should stand over the background."),
+            {"background_db", PC_GAIN, -12, OFF, 0, "dB",
+             "The furthest the background may go. Off leaves the speech alone, at all times.",
+             NULL, false},
+        },
+    },
+    {
         .name = "SurroundUpmixer",
         .algorithm = surround_upmixer,
         .widths = {{1, 6}, {2, 6}, {1, 8}, {2, 8}},
@@ -114,6 +127,8 @@ const pc_effect pc_effects[] = {
             NUMBER("release_ms", 800, 20, 10020, "ms", "How long it takes to come up."),
             NUMBER("hold_ms", 600, 0, 10000, "ms", "How long it stays down after the last word."),
             SWITCH("loop", 1, "Whether a background that runs out starts again, with a crossfade."),
+            NUMBER_OPTION("lookahead_ms", 300, 0, 1000, "ms",
+                          "How early the voice is heard. The latency is 20 ms more."),
         },
     },
     {

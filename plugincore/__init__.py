@@ -16,6 +16,7 @@ _HOMES: dict[str, str] = {
     "ArraySeparator": "effects.array_separator",
     "CenterExtractor": "effects.center_extractor",
     "Chain": "graph.chain",
+    "DialogueEnhancer": "effects.dialogue_enhancer",
     "Effect": "effects.effect",
     "Graph": "graph.graph",
     "MVDRBeamformer": "effects.mvdr_beamformer",
@@ -31,6 +32,7 @@ _HOMES: dict[str, str] = {
     "fold_down": "offline.upmix",
     "read": "io.reading",
     "separate_array": "offline.array",
+    "separate_dialogue": "offline.dialogue",
     "separate_panned": "offline.panned",
     "separate_vocals": "offline.vocals",
     "train_upmix": "offline.upmix.training",
@@ -42,6 +44,7 @@ __all__ = list(_HOMES)
 if _TYPE_CHECKING:
     from plugincore.effects.array_separator import ArraySeparator as ArraySeparator
     from plugincore.effects.center_extractor import CenterExtractor as CenterExtractor
+    from plugincore.effects.dialogue_enhancer import DialogueEnhancer as DialogueEnhancer
     from plugincore.effects.effect import Effect as Effect
     from plugincore.effects.mvdr_beamformer import MVDRBeamformer as MVDRBeamformer
     from plugincore.effects.pan_separator import PanSeparator as PanSeparator
@@ -55,6 +58,7 @@ if _TYPE_CHECKING:
     from plugincore.io.reading import read as read
     from plugincore.io.writing import write as write
     from plugincore.offline.array import separate_array as separate_array
+    from plugincore.offline.dialogue import separate_dialogue as separate_dialogue
     from plugincore.offline.ducking import duck as duck
     from plugincore.offline.ducking.speech import detect_speech as detect_speech
     from plugincore.offline.panned import separate_panned as separate_panned

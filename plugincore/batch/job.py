@@ -64,26 +64,37 @@ class Job:
     @cached_property
     def source(self) -> Source:
         """The track and the channels of the input. Each pass over them moves the progress bar."""
+        return self._open(self.input, self._follow_pass)
+
+    def at_most_stereo(self) -> Source:
+        """Fold `source` down if it is surround, and return it."""
+        self.source = self._folded(self.source)
+        return self.source
+
+    def companion(self, path: Path) -> Source:
+        """A further input, read as `at_most_stereo` reads the first."""
+        return self._folded(self._open(path, None))
+
+    def _open(self, path: Path, progress: Callable[[float], None] | None) -> Source:
         from plugincore.io.adapting import pick_channels
         from plugincore.io.reading import AudioReader
 
         settings = self._task.settings
-        reader = AudioReader(self.input, self._follow_pass, track=settings.track)
+        reader = AudioReader(path, progress, track=settings.track)
         return pick_channels(reader, settings.channels) if settings.channels else reader
 
-    def at_most_stereo(self) -> Source:
-        """Fold `source` down if it is surround, and return it."""
+    def _folded(self, source: Source) -> Source:
         from plugincore.io.adapting import adapt
 
-        if (channels := self.source.channels) > 2:
-            if not self.source.speakers:
-                raise ValueError(
-                    f"its {channels} channels have no speaker layout to fold down to stereo; "
-                    "pick 1 or 2 channels, as with --channels 1-2"
-                )
-            self.source = adapt(self.source, channels=2)
-            self.note(f"{channels} channels were folded down to stereo")
-        return self.source
+        if source.channels <= 2:
+            return source
+        if not source.speakers:
+            raise ValueError(
+                f"its {source.channels} channels have no speaker layout to fold down to stereo; "
+                "pick 1 or 2 channels, as with --channels 1-2"
+            )
+        self.note(f"{source.channels} channels were folded down to stereo")
+        return adapt(source, channels=2)
 
     def progress(self, fraction: float, stage: str = "") -> None:
         """Move the progress bar."""

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plugincore._audio import Audio
-from plugincore._native.dsp.a_weighting import Meter
 from plugincore._native.dsp.speech_features import speech_hop
+from plugincore._native.dsp.weighting import Meter
 from plugincore.io.source import Source
 
 Powers = NDArray[np.float32]

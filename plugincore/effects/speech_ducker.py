@@ -37,6 +37,9 @@ class SpeechDucker(Effect):
     `background` is a file, or an array with its `sample_rate`, of any rate, width and length.
     Leave it out in a graph, and feed the input port ``background`` instead.
 
+    It hears the voice `lookahead_ms` early, so that the background is down for the first syllable.
+    The latency is 20 ms more. For live use give 0, with a short `attack_ms`.
+
     A stream does not know where it will stop. If you do, give that time as `end_ms`, and the
     background fades out over the two seconds before it.
 
@@ -53,6 +56,7 @@ class SpeechDucker(Effect):
     release_ms = _declaration.number("release_ms")
     hold_ms = _declaration.number("hold_ms")
     loop = _declaration.switch("loop")
+    lookahead_ms = _declaration.number("lookahead_ms")
 
     def __init__(
         self,
@@ -66,6 +70,7 @@ class SpeechDucker(Effect):
         hold_ms: float = hold_ms.default,
         loop: bool = loop.default,
         end_ms: float | None = None,
+        lookahead_ms: float = lookahead_ms.default,
     ) -> None:
         self._given: dict[str, Any] = {}
         data: dict[str, ArrayLike] = {"fade_out_ms": FADE_OUT_MS}
@@ -86,6 +91,7 @@ class SpeechDucker(Effect):
             release_ms=release_ms,
             hold_ms=hold_ms,
             loop=loop,
+            lookahead_ms=lookahead_ms,
         )
 
     def _bind(self, background: AnyPath | AnyAudio, rate: float | None) -> dict[str, ArrayLike]:

@@ -27,5 +27,5 @@ class Graph(Builder, Host):
 
     @staticmethod
     def preset(name: str) -> "Graph":
-        """One of the bundled graphs: ``"karaoke"``, ``"podcast"`` or ``"surround"``."""
+        """A bundled graph: "clear-dialogue", "karaoke", "podcast" or "surround"."""
         return Graph.load(preset_path(name))

@@ -14,9 +14,9 @@ class Separation:
     """The sources found in a recording. Every array has its length, and is aligned with it.
 
     Attributes:
-        stems: Each source by name: ``source_1``, ``source_2``, ... from left to right, or
-            ``vocals`` and ``accompaniment``.
-        azimuths_degrees: Where each stem is, from -90 (left) to +90 (right). Empty for vocals.
+        stems: Each source by name: ``source_1``, ``source_2``, ... from left to right;
+            ``vocals`` and ``accompaniment``; or ``dialogue`` and ``background``.
+        azimuths_degrees: Where each stem is, from -90 (left) to +90 (right). Empty for voices.
         residual: What belongs to no stem. With the stems, it adds up to the input (for a
             microphone array, to the reference microphone).
     """

@@ -2,14 +2,22 @@
 #
 # Powers are A-weighted mean squares, and levels are the same in decibels of full scale.
 
+from libc.math cimport log10f
+
+from dsp.turns cimport Turns
+
+
 cdef enum:
     USUAL_VOICE_DB = -26  # assumed until the first word
-    TALKER_HOPS = 250  # of speech, over which a talker's level settles
+    DOUBT_HOPS = 3  # for which a voice must seem quieter before it is believed
 
 
 cdef struct VoiceLevel:
-    int hops  # of speech, counted until the averages have settled
-    float phrase_power
+    Turns turns
+    int paused_hops
+    int hops  # of the talker's speech, counted until the average has settled
+    float talker_power
+    float opinions_db[DOUBT_HOPS]
     float level_db
 
 
@@ -39,9 +47,7 @@ cdef struct Fader:
 
 
 cdef extern void voice_reset(VoiceLevel* self) noexcept nogil
-
-# Takes a hop of speech. Pauses are left out.
-cdef extern void voice_hear(VoiceLevel* self, float power) noexcept nogil
+cdef extern void voice_hear(VoiceLevel* self, float power, bint speech) noexcept nogil
 
 # `overall_power` is that of the whole piece, or negative when it is still to be heard.
 cdef extern void music_reset(MusicLevel* self, float overall_power) noexcept nogil
@@ -54,3 +60,12 @@ cdef extern float fader_step(Fader* self, const FaderSettings* settings, bint sp
 
 # The gain of the fade that ends a programme, with `left` of its `length` to go.
 cdef extern float ending_gain(double left, double length) noexcept nogil
+
+
+cdef inline float decibels(float power) noexcept nogil:
+    return 10 * log10f(power)
+
+
+# A smooth step, from 0 to 1.
+cdef inline float eased(float share) noexcept nogil:
+    return share * share * (3 - 2 * share)

@@ -1,42 +1,50 @@
-"""A dense layer, a gated recurrent layer and one output, fitted by tools/speech_detector."""
+"""A dense layer, a GRU and an output for each lag, fitted by tools/speech_detector."""
 
-from core cimport pc_arena, pc_arena_state, pc_max, pc_weights
+from core cimport (
+    pc_abs, pc_arena, pc_arena_state, pc_max, pc_ring_prepare, pc_ring_push, pc_ring_view,
+    pc_weights,
+)
 from dsp.hmm cimport forward_step
 from dsp.layers cimport Store, dense, project, rectify, recurrence_create, recurrence_step
 from dsp.speech_features cimport FEATURES, features_extract, features_prepare
 
-
-cdef enum:
-    UNITS = 32
-
-cdef const float THRESHOLD = 0.5  # of the network's log odds
+cdef const float THRESHOLD = 2.4  # of the network's log odds
 cdef const float SWITCH = 0.1
 
 # Speech far under the talker is spill from headphones or from another room. In nepers of power:
 cdef const float SPILL = 7  # 30 dB
 cdef const float SPILL_PATIENCE = 0.002  # 0.4 dB a second, in case the talker has been turned down
 cdef const float ENVELOPE_DECAY = 0.35  # 75 dB a second
+cdef const int ENVELOPE_LEAD = 5  # hops, so that a soft first sound counts with its word
 cdef const float SILENCE = -28  # levels count from here, so that a cleared state has heard nothing
 cdef const int TALKER_HOPS = 250
 
 
 cdef void detector_prepare(SpeechDetector* self, pc_arena* arena, double sample_rate,
-                           pc_weights weights) noexcept nogil:
+                           pc_weights weights, int lag) noexcept nogil:
     cdef Store store = Store(weights, arena)
     features_prepare(&self.features, arena, sample_rate)
-    self.embed = dense(&store, "embed", FEATURES, UNITS)
-    self.recurrence = recurrence_create(&store, "recurrence", UNITS, UNITS)
-    self.decide = dense(&store, "decide", UNITS, 1)
+    self.lag = lag
+    self.embed = dense(&store, "embed", FEATURES, DETECTOR_UNITS)
+    self.recurrence = recurrence_create(&store, "recurrence", DETECTOR_UNITS, DETECTOR_UNITS)
+    self.decide = dense(&store, "decide", DETECTOR_UNITS, DETECTOR_LAGS)
+    pc_ring_prepare(&self.envelopes, arena, max(lag - ENVELOPE_LEAD, 0) + 1)
     self.past = <Recollection*>pc_arena_state(arena, 1, sizeof(Recollection))
 
 
-cdef float log_odds(SpeechDetector* self, const float* features) noexcept nogil:
-    cdef float values[UNITS]
+cdef void update_odds(SpeechDetector* self, const float* features) noexcept nogil:
+    cdef float values[DETECTOR_UNITS]
+    cdef int lag
     project(&self.embed, features, 1, values)
-    rectify(values, UNITS)
+    rectify(values, DETECTOR_UNITS)
     recurrence_step(&self.recurrence, values)
-    project(&self.decide, self.recurrence.memory, 1, values)
-    return values[0]
+    project(&self.decide, self.recurrence.memory, 1, self.odds)
+    for lag in range(DETECTOR_LAGS):
+        self.odds[lag] -= THRESHOLD
+
+
+cdef inline bint is_spill(const Recollection* past, float envelope) noexcept nogil:
+    return past.hops_of_talk and envelope < past.talker - SPILL
 
 
 cdef float detector_listen(SpeechDetector* self, const float* const* rows,
@@ -44,15 +52,21 @@ cdef float detector_listen(SpeechDetector* self, const float* const* rows,
     cdef Recollection* past = self.past
     cdef float features[FEATURES]
     features_extract(&self.features, rows, channels, features)
-    cdef float evidence = log_odds(self, features) - THRESHOLD
+    update_odds(self, features)
     past.envelope = pc_max(self.features.heard.level - SILENCE, past.envelope - ENVELOPE_DECAY)
+    pc_ring_push(&self.envelopes, &past.envelope, 1)
+    cdef float evidence = self.odds[self.lag], envelope = pc_ring_view(&self.envelopes)[0]
     if evidence > 0:
-        if past.hops_of_talk and past.envelope < past.talker - SPILL:
+        if is_spill(past, envelope):
             past.talker -= SPILL_PATIENCE
             return -evidence
         past.hops_of_talk = min(past.hops_of_talk + 1, TALKER_HOPS)
-        past.talker += (past.envelope - past.talker) / past.hops_of_talk
+        past.talker += (envelope - past.talker) / past.hops_of_talk
     return evidence
+
+
+cdef float detector_guess(const SpeechDetector* self, int age) noexcept nogil:
+    return -pc_abs(self.odds[age]) if is_spill(self.past, self.past.envelope) else self.odds[age]
 
 
 cdef void detector_transitions(float* transitions) noexcept nogil:

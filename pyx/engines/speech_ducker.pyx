@@ -1,4 +1,4 @@
-"""Mixes a background under a voice, which it hears 300 ms early.
+"""Mixes a background under a voice, which it hears `lookahead_ms` early.
 
 Its data may hold a "background" with its "sample_rate" and its "overall_power" when played in mono
 and in stereo; and "end_ms" with "fade_out_ms", for a stream whose end is known.
@@ -8,26 +8,24 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from core cimport (
-    PC_MOST_CHANNELS, pc_algorithm, pc_control, pc_control_named, pc_hop, pc_in, pc_model, pc_out,
-    pc_ring, pc_ring_prepare, pc_ring_push, pc_ring_view, pc_setup, pc_table, pc_weights_length,
-    pc_weights_number, pc_weights_view,
+    PC_MOST_CHANNELS, pc_algorithm, pc_control, pc_control_named, pc_hop, pc_in, pc_model,
+    pc_option, pc_out, pc_ring, pc_ring_prepare, pc_ring_push, pc_ring_view, pc_setup, pc_table,
+    pc_weights_length, pc_weights_number, pc_weights_view,
 )
-from dsp.a_weighting cimport AWeighting, a_weighting_measure, a_weighting_prepare
+from dsp.weighting cimport Weighting, weighting_measure, a_weighting_prepare
 from dsp.background cimport Background, Recording, background_play, background_prepare, change_width
 from dsp.ducking cimport (
     Fader, FaderSettings, MusicLevel, VoiceLevel, ending_gain, fader_step, music_hear, music_reset,
     voice_hear, voice_reset,
 )
 from dsp.speech_detector cimport (
-    DETECTOR_LAG, SPEECH_MODEL_VERSION, SpeechDetector, detector_decide, detector_listen,
-    detector_prepare,
+    SPEECH_MODEL_VERSION, SpeechDetector, detector_decide, detector_listen, detector_prepare,
 )
-from dsp.speech_features cimport speech_hop
+from dsp.speech_features cimport HOPS_PER_SECOND, speech_hop
 
 
-cdef enum:
-    LEAD_HOPS = 10  # between the detector's verdict on a hop and that hop's output
-    DELAY_HOPS = DETECTOR_LAG + LEAD_HOPS
+# The detector gets a third of the look-ahead, up to this. The rest is the fader's.
+cdef const int MOST_LAG_HOPS = 5
 
 
 cdef struct SpeechDucker:
@@ -38,9 +36,10 @@ cdef struct SpeechDucker:
     int channels
     int sidechain_channels
     double hop_ms
+    int delay_hops
     Background background
     SpeechDetector detector
-    AWeighting weighting
+    Weighting weighting
     VoiceLevel voice
     MusicLevel music
     Fader fader
@@ -78,7 +77,8 @@ cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
     cdef int row, hop = speech_hop(setup.sample_rate)
     if setup.channels > 2 or bound > PC_MOST_CHANNELS or (bound and setup.sidechain_channels):
         return
-    setup.hop, setup.delay = hop, DELAY_HOPS * hop
+    self.delay_hops = <int>(pc_option(setup, "lookahead_ms") * HOPS_PER_SECOND / 1000 + 0.5)
+    setup.hop, setup.delay = hop, self.delay_hops * hop
     self.hop_ms = 1000 * hop / setup.sample_rate
     self.channels, self.sidechain_channels = setup.channels, setup.sidechain_channels
     self.end_ms = pc_weights_number(setup.data, "end_ms", INFINITY)
@@ -87,13 +87,14 @@ cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
     if bound:
         bind_background(self, setup)
     detector_prepare(&self.detector, setup.arena, setup.sample_rate,
-                     pc_model(setup, "speech", SPEECH_MODEL_VERSION))
+                     pc_model(setup, "speech", SPEECH_MODEL_VERSION),
+                     min(self.delay_hops // 3, MOST_LAG_HOPS))
     a_weighting_prepare(&self.weighting, setup.arena, setup.sample_rate, 2 * self.channels, hop)
     for row in range(self.channels):
         self.music_rows[row] = pc_table(setup.arena, hop)
     for row in range(2 * self.channels):
         pc_ring_prepare(&self.lines[row], setup.arena, setup.delay + hop)
-    pc_ring_prepare(&self.voice_powers, setup.arena, DETECTOR_LAG + 1)
+    pc_ring_prepare(&self.voice_powers, setup.arena, self.detector.lag + 1)
     self.margin = pc_control_named(setup, "margin_db")
     self.rise = pc_control_named(setup, "rise_db")
     self.attack = pc_control_named(setup, "attack_ms")
@@ -118,17 +119,17 @@ cdef inline float next_gain(SpeechDucker* self, const float* const* rows) noexce
     cdef float voice_power, gain, left
     cdef bint speech = detector_decide(&self.detector,
                                        detector_listen(&self.detector, rows, self.channels))
-    a_weighting_measure(&self.weighting, rows, powers)
+    weighting_measure(&self.weighting, rows, powers)
     voice_power = (powers[0] + powers[self.channels - 1]) / 2
     pc_ring_push(&self.voice_powers, &voice_power, 1)
-    if speech:
-        voice_hear(&self.voice, pc_ring_view(&self.voice_powers)[0])
+    voice_hear(&self.voice, pc_ring_view(&self.voice_powers)[0], speech)
     music_hear(&self.music, (powers[self.channels] + powers[2 * self.channels - 1]) / 2)
-    gain = fader_step(&self.fader, &settings, speech, LEAD_HOPS * self.hop_ms, self.voice.level_db,
+    cdef float lead_ms = (self.delay_hops - self.detector.lag) * self.hop_ms
+    gain = fader_step(&self.fader, &settings, speech, lead_ms, self.voice.level_db,
                       self.music.level_db, self.music.most_boost_db)
     self.hops += 1
     # The fade ends a hop early, since the programme may stop anywhere within its last.
-    left = self.end_ms - (self.hops + 1 - DELAY_HOPS) * self.hop_ms
+    left = self.end_ms - (self.hops + 1 - self.delay_hops) * self.hop_ms
     return gain * ending_gain(left, self.fade_out_ms)
 
 

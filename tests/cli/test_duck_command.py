@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from ducking_signals import RATE, talk, tone
+import soxr
+from ducking_signals import RATE, level_db, talk, tone
 
 import plugincore as pc
 from plugincore.cli import main
@@ -90,6 +91,38 @@ def test_a_batch_puts_one_background_under_many_voices():
     )
     names = {path.name for path in Path("out").iterdir()}
     assert names == {"voice.wav", "guest.wav", "voice.txt", "guest.txt"}
+
+
+def test_together_mixes_tracks_of_any_rate_and_length_into_one_programme():
+    guest = talk(12, [(3.5, 5.5), (9, 12)], 2 * RATE) * np.float32(0.1)
+    pc.write("guest.wav", guest, 2 * RATE)
+    words = ["voice.wav", "guest.wav", "music.flac", "-o", "both.wav", "--together", "--mono"]
+    assert main(["duck", *words, "--ducked", "bed.wav", "--labels", "speech.txt"]) == 0
+    (mix, rate), (bed, _) = pc.read("both.wav"), pc.read("bed.wav")
+    assert (rate, mix.shape) == (2 * RATE, (1, len(guest)))
+    voices = guest + np.pad(soxr.resample(VOICE, RATE, rate), (0, 4 * rate))
+    np.testing.assert_allclose((mix - bed)[0], voices, atol=1e-4)
+    spans = [(1, 3), (3.5, 5.5), (6, 8), (9, 12)]
+    np.testing.assert_allclose(read_spans(Path("speech.txt")), spans, atol=0.2)
+    for span in spans:
+        assert level_db(voices, *span, rate) - level_db(bed, *span, rate) > 10
+
+
+def test_together_takes_a_folder_but_not_the_music_or_an_earlier_mix_in_it():
+    pc.write("guest.wav", VOICE, RATE)
+    for _ in range(2):
+        words = [".", "music.flac", "-o", "mix.wav", "--together", "--mono", "--force"]
+        assert main(["duck", *words]) == 0
+        wanted = pc.duck(2 * VOICE[None], "music.flac", RATE)
+        np.testing.assert_allclose(pc.read("mix.wav")[0], wanted, atol=1e-5)
+
+
+def test_together_overwrites_no_track(capsys):
+    pc.write("guest.wav", VOICE, RATE)
+    words = ["voice.wav", "guest.wav", "music.flac", "-o", "guest.wav", "--together", "--force"]
+    assert main(["duck", *words]) == 1
+    assert "guest.wav" in capsys.readouterr().err
+    np.testing.assert_array_equal(pc.read("guest.wav")[0][0], VOICE)
 
 
 def test_long_files_are_not_held_in_memory():

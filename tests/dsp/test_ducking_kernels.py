@@ -1,17 +1,15 @@
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 from ducking_signals import RATE, talk, tone
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import linalg, signal
+from scipy import linalg, signal, special
 
-from plugincore._native.dsp import activity, lpc, speech_detector, speech_features
-from plugincore._native.dsp.a_weighting import Meter
+from plugincore import models
+from plugincore._native.dsp import activity, ducking, lpc, speech_detector, speech_features
 from plugincore._native.dsp.background import Player
-from plugincore.models.weights import pack
+from plugincore._native.dsp.weighting import Meter
+from plugincore.models.weights import pack, unpack
 
 RATES = [8000, 11025, 16000, 22050, 32000, 44100, 48000, 88200, 96000, 176400, 192000]
 # IEC 61672-1, in thirds of an octave from 10 Hz to 20 kHz.
@@ -88,33 +86,41 @@ def test_the_features_find_the_pitch_and_ignore_the_level():
     np.testing.assert_allclose(loud, quiet, atol=0.01)
 
 
-@pytest.fixture
-def network(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "tools" / "speech_detector")
-    yield __import__("network")
-    del sys.modules["network"]
+@pytest.mark.parametrize("lag", [0, 5, 15])
+def test_the_network_is_a_dense_layer_and_a_gru(lag):
+    version, weights = unpack(models.bundled()["speech"])
+    weights["decide.bias"] = weights["decide.bias"] - 20  # so that nothing is taken for spill
+
+    def layer(name, values):
+        return values @ weights[f"{name}.weight"].astype(float) + weights[f"{name}.bias"]
+
+    voice, memory, wanted = talk(3, [(0.5, 2.9)]), np.zeros(speech_detector.UNITS), []
+    for features in speech_features.extract(voice, RATE):
+        heard = np.split(layer("recurrence.input", np.maximum(layer("embed", features), 0)), 3)
+        recalled = np.split(layer("recurrence.memory", memory), 3)
+        recall, keep = (special.expit(heard[gate] + recalled[gate]) for gate in (0, 1))
+        memory = keep * memory + (1 - keep) * np.tanh(heard[2] + recall * recalled[2])
+        wanted.append(layer("decide", memory))
+    detector = speech_detector.Detector(pack(weights, version=version), RATE, lag)
+    found = np.r_[detector.listen(voice[None]), detector.pending()]
+    wanted = np.r_[np.array(wanted)[:, lag], wanted[-1][:lag][::-1]]
+    assert np.ptp(wanted) > 5
+    assert np.ptp(found - wanted) < 1e-2  # they differ by the threshold alone
 
 
-def test_the_network_runs_as_it_was_fitted(network):
-    voice = talk(3, [(0.5, 2.9)])
-    features = speech_features.extract(voice, RATE)[:, None]
-    weights = network.initial_weights(features.shape[2], np.random.default_rng(0))
-    weights["output_bias"] -= 20  # never speech, so that nothing is taken for spill
-    wanted, _ = network.forward(weights, features, np.zeros((1, 32)))
-    found = speech_detector.Detector(pack(network.as_layers(weights)), RATE).listen(voice[None])
-    assert np.ptp(wanted) > 0.3
-    assert np.ptp(found - wanted[:, 0]) < 1e-3  # they differ by the threshold alone
-
-
-def test_the_fitting_script_has_the_right_gradient(network):
-    rng = np.random.default_rng(0)
-    weights = {name: w.astype(float) for name, w in network.initial_weights(5, rng).items()}
-    features, error, state = rng.normal(size=(6, 2, 5)), rng.normal(size=(6, 2)), np.zeros((2, 32))
-    odds, activations = network.forward(weights, features, state)
-    for name, gradient in network.backward(weights, activations, error).items():
-        step = 1e-7 * rng.normal(size=gradient.shape)
-        moved, _ = network.forward({**weights, name: weights[name] + step}, features, state)
-        assert np.sum((moved - odds) * error) == pytest.approx(np.sum(gradient * step), rel=1e-3)
+@given(st.integers(0, 1000))
+def test_turns_are_the_cheapest_path_through_the_levels(seed):
+    rng = np.random.default_rng(seed)
+    powers = np.float32(10 ** rng.uniform(-6, -2, 4).repeat(30) * rng.exponential(size=120))
+    paused = rng.random(120) < 0.1
+    levels = np.exp(-23.03 + 0.4605 * np.arange(64))
+    costs, changes = powers[:, None] / levels + np.log(levels), np.where(paused, 16, 80)
+    least = costs[0]
+    for cost, change in zip(costs[1:], changes[1:], strict=True):
+        least = np.minimum(least, least.min() + change) + cost
+    starts = ducking.turn_starts(powers, paused)
+    found = np.add.reduceat(costs, starts).min(axis=1).sum() + changes[starts[1:]].sum()
+    assert found == pytest.approx(least.min(), abs=0.05)
 
 
 @pytest.mark.parametrize(

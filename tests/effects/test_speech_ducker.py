@@ -52,6 +52,25 @@ def test_it_fades_out_before_a_stated_end():
     assert gain[499:].max() < -150
 
 
+@pytest.mark.parametrize("rate", [8000, 44100, 192000])
+@pytest.mark.parametrize("lookahead_ms", [0, 100, 300, 1000])
+def test_the_latency_is_one_hop_more_than_the_lookahead(rate, lookahead_ms):
+    latency = pc.SpeechDucker(THEME, 44100, lookahead_ms=lookahead_ms).latency_samples(rate)
+    assert 1000 * latency / rate == pytest.approx(lookahead_ms + 20, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("lookahead_ms", "attack_ms", "down_at_s"), [(0, 40, 7.2), (300, 150, 7.05), (1000, 800, 7)]
+)
+def test_more_lookahead_has_the_music_down_sooner(lookahead_ms, attack_ms, down_at_s):
+    voice, music = talk(10, [(0, 4), (7, 10)]), tone(12)
+    ducker = pc.SpeechDucker(music, RATE, lookahead_ms=lookahead_ms, attack_ms=attack_ms)
+    gain = gain_db(ducker(voice, RATE) - voice, music)
+    gain -= gain[300]
+    assert gain[685 - lookahead_ms // 10] == pytest.approx(9, abs=1.5)
+    assert gain[round(100 * down_at_s) :].max() < 2
+
+
 def test_a_port_of_any_width_is_mixed_to_the_voice():
     voice = np.stack([VOICE, VOICE])
     surround = np.outer([1, 0, 1, 9, 0, 0], tone(6)).astype(np.float32)
@@ -87,6 +106,7 @@ def test_an_array_is_copied():
         (lambda: setattr(pc.SpeechDucker(), "loop", False), "loop has no effect"),
         (lambda: pc.SpeechDucker()(VOICE, RATE), "has no background"),
         (lambda: pc.SpeechDucker(end_ms=-1), "end_ms must be"),
+        (lambda: pc.SpeechDucker(lookahead_ms=-1), "lookahead_ms must be"),
         (lambda: pc.SpeechDucker("missing.wav"), "does not exist"),
     ],
 )

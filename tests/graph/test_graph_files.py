@@ -272,7 +272,9 @@ def test_any_value_under_any_key(load, place, key, value):
     works_or_is_refused_in_one_line(load, tomli_w.dumps(top))
 
 
-@pytest.mark.parametrize(("name", "width"), [("karaoke", 2), ("podcast", 2), ("surround", 6)])
+@pytest.mark.parametrize(
+    ("name", "width"), [("clear-dialogue", 2), ("karaoke", 2), ("podcast", 2), ("surround", 6)]
+)
 def test_presets(name, width):
     result = pc.Graph.preset(name)(noise(samples=RATE), RATE)
     assert result.shape == (width, RATE)

@@ -50,6 +50,10 @@ def ducker():
     return pc.SpeechDucker(band(), RATE, end_ms=3500)(np.stack([talk()] * 2), RATE)
 
 
+def film():
+    return talk() + band()
+
+
 def upmix(method):
     return pc.upmix(song(), RATE, method=method)
 
@@ -75,6 +79,9 @@ CASES = {
     "SurroundUpmixer-passive": effect("SurroundUpmixer", song, method="passive"),
     **{f"upmix-{method}": partial(upmix, method) for method in ("ambience", "hmm", "passive")},
     "fold_down": lambda: pc.fold_down(np.vstack([song(), room()])),
+    "DialogueEnhancer": effect("DialogueEnhancer", film),
+    "DialogueEnhancer-5.1": effect("DialogueEnhancer", lambda: np.vstack([band(), film(), song()])),
+    "separate_dialogue": separation("separate_dialogue", film),
     "SpeechDucker": ducker,
     **{f"duck-{method}": partial(duck, method) for method in ("adaptive", "paper", "fixed")},
     **{
@@ -91,6 +98,7 @@ CASES = {
         )
         for method in ("wiener", "af", "mvdr", "ica")
     },
+    "preset-clear-dialogue": partial(preset, "clear-dialogue", film),
     "preset-karaoke": partial(preset, "karaoke", song),
     "preset-podcast": partial(preset, "podcast", talk),
     "preset-surround": partial(preset, "surround", song),

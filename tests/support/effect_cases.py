@@ -30,6 +30,13 @@ def talk():
     return np.stack([scenes.talk(RATE).voice] * 2)
 
 
+@functools.cache
+def film():
+    """Speech over a band, which is loud under the first phrase and softer under the second."""
+    early = np.arange(talk().shape[1]) < 4 * RATE
+    return talk() + scenes.band(RATE).mix * np.float32(np.where(early, 0.7, 0.2))
+
+
 class Case(NamedTuple):
     make: Callable
     audio: Callable
@@ -51,6 +58,7 @@ CASES = {
     "SurroundUpmixer-hmm": Case(functools.partial(pc.SurroundUpmixer, method="hmm"), song),
     "SurroundUpmixer-passive": Case(functools.partial(pc.SurroundUpmixer, method="passive"), song),
     "SpeechDucker": Case(ducker, talk),
+    "DialogueEnhancer": Case(pc.DialogueEnhancer, film),
 }
 every_effect = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 USUAL_VOICE: float
 """The A-weighted level, in dBFS, assumed of a voice that has not been heard."""
 
-def voice_levels(powers: NDArray[np.float32]) -> NDArray[np.float32]:
-    """The talker's level in dB before the first of these hops of speech, and after each."""
+def turn_starts(powers: NDArray[np.float32], after_pause: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Where each turn of one level begins among these hops of speech."""
 
 def music_levels(
     powers: NDArray[np.float32], overall_power: float

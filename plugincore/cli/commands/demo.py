@@ -1,4 +1,4 @@
-"""``plugincore demo``: all five methods on synthesised audio."""
+"""``plugincore demo``: every job on synthesised audio."""
 
 from pathlib import Path
 from typing import Annotated
@@ -15,7 +15,7 @@ def command(
     ] = Path("demo"),
     force: ForceOption = False,
 ) -> None:
-    """Try all five methods on a synthesised band, and score them."""
+    """Try every job on a synthesised band, and score the results."""
     from plugincore.cli.demo.tour import Tour
     from plugincore.io.atomic import Outputs
 

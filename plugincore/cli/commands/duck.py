@@ -1,7 +1,9 @@
 """plugincore duck: a voice and any music in, a finished mix out."""
 
 import warnings
+from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from enum import Enum
 from functools import partial
 from pathlib import Path
@@ -30,6 +32,9 @@ def command(
     background: Annotated[
         Path, typer.Argument(metavar="MUSIC", help="The music to put under each voice.")
     ],
+    together: Annotated[
+        bool, typer.Option("--together", help="The voices are tracks of one programme: mix them.")
+    ] = False,
     method: Annotated[Method, typer.Option(help="How the gain is chosen.")] = Method.adaptive,
     margin_db: Annotated[
         Setting, typer.Option(help="How far the music stays under speech.  [default: 12]")
@@ -75,10 +80,15 @@ def command(
         release_ms=release_ms,
         hold_ms=hold_ms,
     )
+    others: list[Path] = []
+    if together:
+        lead, *others = _tracks(batch, background)
+        batch = replace(batch, inputs=[lead])
     if speech and not speech.is_dir() and (len(batch.inputs) > 1 or batch.inputs[0].is_dir()):
         raise ValueError("with several voices, give --speech a folder that holds NAME.txt for each")
     work = partial(
         process,
+        others=others,
         background=background,
         options=options,
         mono=mono,
@@ -86,12 +96,35 @@ def command(
         ducked=ducked,
         labels=labels,
     )
-    batch.run(work, also_reads=[background, *([speech] if speech else [])])
+    batch.run(work, also_reads=[background, *others, *([speech] if speech else [])])
+
+
+def _tracks(batch: Batch, background: Path) -> list[Path]:
+    """Each voice file once, led by the first of the highest rate, which the mix will have."""
+    from plugincore.io.folders import audio_files
+    from plugincore.io.reading import AudioReader
+
+    output = Path(batch.settings.output).resolve()
+    tracks: dict[Path, Path] = {}
+    for given in batch.inputs:
+        if not given.is_dir():
+            tracks.setdefault(given.resolve(), given)
+            continue
+        # A folder of tracks may also hold the music, and what an earlier run wrote.
+        skipped = {background.resolve(), output} - {given.resolve(), *given.resolve().parents}
+        for path in audio_files(given):
+            if skipped.isdisjoint([path.resolve(), *path.resolve().parents]):
+                tracks.setdefault(path.resolve(), path)
+    if not tracks:
+        raise ValueError(f"there is no voice track in {batch.inputs[0]}")
+    track = batch.settings.track
+    return sorted(tracks.values(), key=lambda path: -AudioReader(path, track=track).rate)
 
 
 def process(
     job: Job,
     *,
+    others: Sequence[Path],
     background: Path,
     options: "Options",
     mono: bool,
@@ -104,11 +137,15 @@ def process(
     from plugincore.io.adapting import adapt
     from plugincore.io.labels import format_labels, read_spans
     from plugincore.offline.ducking import Ducking
+    from plugincore.offline.ducking.programme import Programme
     from plugincore.offline.ducking.speech import to_intervals
 
-    _audio.check_rate(job.at_most_stereo().rate)
+    tracks = [job.at_most_stereo(), *(job.companion(path) for path in others)]
+    for track in tracks:
+        _audio.check_rate(track.rate)
     music = open_background(background)
-    voice = adapt(job.source, channels=1 if mono else max(job.source.channels, music.channels))
+    width = 1 if mono else max(source.channels for source in (*tracks, music))
+    voice = Programme(tracks, job.source.rate, width) if others else adapt(job.source, None, width)
     given = read_spans(job.place(speech, ".txt")) if speech else None
     with ExitStack() as stack:
         # Opened first, so that a bad name is refused before the work rather than after it.
@@ -125,6 +162,8 @@ def process(
     spans = to_intervals(plan.speech, voice)
     if label_file:
         label_file.write_text(format_labels(spans, "speech"), encoding="utf-8")
+    if others:
+        job.note(f"together with {', '.join(map(str, others))}")
     if spans:
         job.note(f"speech in {plan.speech.mean():.0%} of {voice.frames / voice.rate:.1f} s")
     else:

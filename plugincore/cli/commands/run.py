@@ -15,7 +15,8 @@ def command(
     graph: Annotated[
         str,
         typer.Argument(
-            metavar="GRAPH", help="A TOML graph file, or a preset: karaoke, podcast or surround."
+            metavar="GRAPH",
+            help="A TOML graph file, or a preset: clear-dialogue, karaoke, podcast or surround.",
         ),
     ],
     batch: Batch,

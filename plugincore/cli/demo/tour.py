@@ -1,4 +1,4 @@
-"""Each of the five methods on a scene: the files it makes, and its score against the truth."""
+"""Each method on a scene: the files it makes, and its score against the truth."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -30,6 +30,7 @@ class Tour:
             "array": self._array,
             "upmix": self._upmix,
             "duck": self._duck,
+            "dialogue": self._dialogue,
         }
 
     def _panned(self) -> Iterator[Row]:
@@ -73,6 +74,17 @@ class Tour:
 
         spoken, paused = gain_db(start, end), gain_db(resumes - 1.5, resumes - 0.5)
         yield _row("episode.wav", f"music {spoken:+.1f} dB in speech, {paused:+.1f} after")
+
+    def _dialogue(self) -> Iterator[Row]:
+        talk = scenes.talk(RATE)
+        voice = np.stack([talk.voice] * 2)
+        film = voice + 0.5 * self._song.parts["accompaniment"]
+        clear = pc.DialogueEnhancer()(film, RATE)
+        self._save("film.wav", film)
+        self._save("film-clear.wav", clear)
+        talking = slice(*(int(time * RATE) for time in talk.phrases[0]))
+        before, after = (snr_db(voice[:, talking], mix[:, talking]) for mix in (film, clear))
+        yield _row("film-clear.wav", f"SNR {before:+.1f} to {after:+.1f} dB in speech")
 
     def _stems(
         self,

@@ -149,7 +149,9 @@ class Ducking:
 
     def fade_at(self, frames: NDArray[np.int64]) -> Audio:
         """The factor by which the ending lowers the gain at these frames."""
-        return ending_gains(self.frames - frames - 0.5, max(self._fade_out, 0.5))
+        return ending_gains(
+            np.subtract(self.frames - 0.5, frames, dtype=np.float64), max(self._fade_out, 0.5)
+        )
 
     def render(self) -> Iterator[tuple[Audio, Audio]]:
         """Blocks of the mix, each with the same block of the ducked background alone."""

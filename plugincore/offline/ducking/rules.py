@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from plugincore._native.dsp import activity, ducking
 from plugincore.effects.levels import Powers, overall_power
 from plugincore.offline.ducking.speech import Speech
+from plugincore.offline.ducking.talkers import talker_levels
 
 Gains = NDArray[np.float32]
 
@@ -25,20 +26,17 @@ _MOST_GAIN = 1000  # 60 dB; the published weight is infinite for a silent backgr
 
 def adaptive(speech: Speech, voice: Powers, music: Powers, settings: Mapping[str, float]) -> Gains:
     """The streaming effect's fader, told of each word and each talker in good time."""
-    spoken, so_far = voice[speech], np.cumsum(speech)
-    before = ducking.voice_levels(spoken)
-    after = ducking.voice_levels(spoken[::-1].copy())[::-1]
-    # The lower of the two protects a quiet talker from the first word to the last.
-    voice_db = np.minimum(before, after)[so_far]
     lead = math.ceil(settings["attack_ms"] / _HOP_MS) + _ONSET_HOPS
-    hops = np.arange(len(speech))
+    hops, so_far = np.arange(len(speech)), np.cumsum(speech)
     coming = so_far[np.minimum(hops + lead, len(hops) - 1)] > so_far - speech
     if coming[:_SHORTEST_INTRO_HOPS].any():
         coming[: coming.argmax()] = True
     music_db, most_boost_db = ducking.music_levels(
         np.pad(music, (0, _MUSIC_LEAD_HOPS)), overall_power(music)
     )
-    ends = ducking.fade(coming, voice_db, music_db[_MUSIC_LEAD_HOPS:], most_boost_db, settings)
+    music_db = music_db[_MUSIC_LEAD_HOPS:]
+    voice_db = talker_levels(speech, voice, np.divide(music, 10 ** (music_db / 10)))
+    ends = ducking.fade(coming, voice_db, music_db, most_boost_db, settings)
     return np.stack([np.concatenate([ends[:1], ends[:-1]]), ends], axis=1)
 
 

@@ -12,11 +12,13 @@ from plugincore._native.dsp.speech_features import speech_hop
 from plugincore.effects.levels import whole_hops
 from plugincore.io.adapting import adapt
 from plugincore.io.source import ArraySource, Source
+from plugincore.offline.ducking.programme import Programme
 
 Intervals = list[tuple[float, float]]
 Speech = NDArray[np.bool_]
 """Whether someone speaks, for each hop."""
 
+_LAG_HOPS = 8
 _PAPER_FRAME = 640  # 20 ms at 32 kHz
 _PAPER_THRESHOLD = 0.25
 
@@ -38,16 +40,14 @@ def detect_speech(audio: AnyAudio, rate: float) -> Intervals:
 
 def find_speech(voice: Source) -> Speech:
     """The streaming detector's evidence, decided by the best path through all of it."""
-    detector = speech_detector.Detector(models.bundled()["speech"], voice.rate)
-    hop = speech_hop(voice.rate)
-    evidence = np.concatenate(
-        [np.empty(0, np.float32), *map(detector.listen, whole_hops(voice, hop))]
-    )
-    # The last hops go unjudged: silence after them would look like the end of a word.
-    judged = evidence[speech_detector.LAG :]
-    if not len(judged):
-        return np.zeros(len(evidence), bool)
-    return np.pad(speech_detector.decide(judged), (0, speech_detector.LAG), "edge")
+    if isinstance(voice, Programme):  # apart, so that one track's noise hides no other's talker
+        found = [find_speech(track) for track in voice.tracks]
+        hops = max(map(len, found))
+        return np.logical_or.reduce([np.pad(each, (0, hops - len(each))) for each in found])
+    detector = speech_detector.Detector(models.bundled()["speech"], voice.rate, _LAG_HOPS)
+    heard = [detector.listen(block) for block in whole_hops(voice, speech_hop(voice.rate))]
+    evidence = np.concatenate([*heard, detector.pending()])[_LAG_HOPS:]
+    return speech_detector.decide(evidence) if len(evidence) else np.zeros(0, bool)
 
 
 def find_predictable(voice: Source) -> Speech:

@@ -74,13 +74,18 @@ def separate_vocals(
 
 def separate_passages(source: Source, method: str) -> Iterator[Stems]:
     """Separate a mono or stereo source of any length, in one pass over it."""
+    return split_passages(source, METHODS[method])
+
+
+def split_passages(source: Source, method: Method) -> Iterator[Stems]:
+    """The voice that `method` finds in each passage of `source`, and the rest."""
     rate, total = source.rate, source.frames
     context, fade = round(CONTEXT_SECONDS * rate), round(CROSSFADE_SECONDS * rate)
     count = math.ceil(total / min(PASSAGE_SECONDS * rate, MOST_PASSAGE_SAMPLES))
     starts = [total * number // count for number in range(count)]
     splice = Splicer(np.linspace(0, 1, fade, dtype=np.float32))
     for heard, offset, own in cut(source, starts, context, context):
-        vocals, track = _at_unit_level(METHODS[method], heard, rate)
+        vocals, track = _at_unit_level(method, heard, rate)
         vocals = splice(vocals, own)
         start, stop = (offset + own.start) / rate, (offset + own.stop) / rate
         yield Stems(

@@ -1,9 +1,10 @@
 """dsp/ducking on arrays."""
 
 from dsp.ducking cimport (
-    TALKER_HOPS, USUAL_VOICE_DB, Fader, FaderSettings, MusicLevel, VoiceLevel, ending_gain,
-    fader_step, music_hear, music_reset, voice_hear, voice_reset,
+    USUAL_VOICE_DB, Fader, FaderSettings, MusicLevel, ending_gain, fader_step, music_hear,
+    music_reset,
 )
+from dsp.turns cimport Turns, turns_hear, turns_reset
 
 import numpy as np
 
@@ -19,20 +20,23 @@ def ending_gains(const double[::1] left, double length):
     return np.asarray(gains)
 
 
-def voice_levels(const float[::1] powers):
-    cdef float[::1] levels = np.empty(powers.shape[0] + 1, np.float32)
-    cdef VoiceLevel voice
+def turn_starts(const float[::1] powers, after_pause):
+    cdef const unsigned char[::1] paused = np.ascontiguousarray(after_pause, np.uint8)
+    if paused.shape[0] != powers.shape[0]:
+        raise ValueError("each hop needs a power, and whether it follows a pause")
+    cdef int[::1] lengths = np.empty(powers.shape[0], np.intc)
+    cdef Turns turns
     cdef Py_ssize_t t
-    voice_reset(&voice)
+    turns_reset(&turns)
     with nogil:
-        # A rehearsal on the first seconds, last hop first, leaves the meter right for the start.
-        for t in reversed(range(min(powers.shape[0], TALKER_HOPS))):
-            voice_hear(&voice, powers[t])
-        levels[0] = voice.level_db
         for t in range(powers.shape[0]):
-            voice_hear(&voice, powers[t])
-            levels[t + 1] = voice.level_db
-    return np.asarray(levels)
+            turns_hear(&turns, powers[t], paused[t])
+            lengths[t] = turns.lengths[turns.best]
+    starts, t = [], powers.shape[0]
+    while t:
+        t -= lengths[t - 1]
+        starts.append(t)
+    return np.array(sorted(starts), np.intp)
 
 
 def music_levels(const float[::1] powers, float overall_power):

@@ -3,8 +3,8 @@
 from bindings.kernels cimport check_prepared, weights_in
 from core cimport pc_arena, pc_arena_free, pc_denormals_off, pc_denormals_restore, pc_weights_expect
 from dsp.speech_detector cimport (
-    DETECTOR_LAG, SPEECH_MODEL_VERSION, SpeechDetector, detector_listen, detector_prepare,
-    detector_transitions,
+    DETECTOR_LAGS, DETECTOR_UNITS, SPEECH_MODEL_VERSION, SpeechDetector, detector_guess,
+    detector_listen, detector_prepare, detector_transitions,
 )
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from plugincore._native.dsp import hmm
 
 
-LAG = DETECTOR_LAG
+LAGS, UNITS, VERSION = DETECTOR_LAGS, DETECTOR_UNITS, SPEECH_MODEL_VERSION
 
 
 def decide(evidence):
@@ -26,13 +26,19 @@ cdef class Detector:
     cdef pc_arena arena
     cdef SpeechDetector detector
 
-    def __cinit__(self, bytes packed not None, double sample_rate):
+    def __cinit__(self, bytes packed not None, double sample_rate, int lag):
+        if not 0 <= lag < DETECTOR_LAGS:
+            raise ValueError(f"a detector's lag is under {DETECTOR_LAGS} hops")
         pc_weights_expect(weights_in(packed), &self.arena, "speech", SPEECH_MODEL_VERSION)
-        detector_prepare(&self.detector, &self.arena, sample_rate, weights_in(packed))
+        detector_prepare(&self.detector, &self.arena, sample_rate, weights_in(packed), lag)
         check_prepared(&self.arena, "a speech detector")
 
     def __dealloc__(self):
         pc_arena_free(&self.arena)
+
+    def pending(self):
+        ages = reversed(range(self.detector.lag))
+        return np.array([detector_guess(&self.detector, age) for age in ages], np.float32)
 
     def listen(self, const float[:, ::1] audio):
         cdef int channels = audio.shape[0], hop = self.detector.features.hop

@@ -80,10 +80,17 @@ def test_hiss_alone_is_not_raised(bed):
     assert level_db(bed(VOICE, hiss), 10, 12) < level_db(hiss)
 
 
-def test_a_much_quieter_talker_gets_the_margin_too(bed):
-    voice = talk(16, [(0, 7), (8, 16)])
-    voice[int(7.5 * RATE) :] *= 0.15
-    assert level_db(voice, 12, 16) - level_db(bed(voice, MUSIC), 12, 16) > 8
+@pytest.mark.parametrize("quieter_db", [12, 20])
+def test_a_quiet_guest_has_the_margin_from_the_start_of_each_turn(bed, quieter_db):
+    turns = [(0, 3), (3.4, 6.4), (6.8, 9.8), (10.2, 13.2)]
+    voice = talk(16, turns)
+    for start, end in turns[1::2]:
+        voice[int((start - 0.2) * RATE) : int((end + 0.2) * RATE)] *= 10 ** (-quieter_db / 20)
+    music = bed(voice, MUSIC)
+    for start, _ in turns:
+        margin = level_db(voice, start, start + 1.5) - level_db(music, start, start + 1.5)
+        assert 8 < margin < 26
+    assert level_db(voice, 8.8, 9.8) - level_db(music, 8.8, 9.8) < 16  # it is back for the host
 
 
 def test_it_never_clicks(bed):

@@ -62,4 +62,10 @@ def test_accuracy_on_labelled_recordings(data):
         for marks, spans in ((truth, labels), (found, pc.detect_speech(audio, rate))):
             marks += [any(start <= time < end for start, end in spans) for time in times]
     truth, found = np.array(truth), np.array(found)
-    assert (found[truth].mean() + 1 - found[~truth].mean()) / 2 > 0.84
+    assert (found[truth].mean() + 1 - found[~truth].mean()) / 2 > 0.88
+
+
+def test_little_of_the_noise_that_it_was_not_fitted_on_is_taken_for_speech(data):
+    noises = map(pc.read, sorted(data.glob("noise/*"))[::2])
+    spans = [pc.detect_speech(audio[:, : 5 * rate], rate) for audio, rate in noises]
+    assert np.mean([sum(end - start for start, end in each) for each in spans]) < 0.05 * 5

@@ -39,6 +39,12 @@ def test_given_speech_replaces_the_detector():
     np.testing.assert_array_equal(bed(speech=pc.detect_speech(VOICE, RATE)), bed())
 
 
+def test_silence_within_given_speech_is_not_taken_for_a_quiet_talker():
+    gain = gain_db(bed(speech=[(0, 10)]), MUSIC)
+    assert np.ptp(gain) < 2
+    assert gain[200] == pytest.approx(gain_db(bed(), MUSIC)[200], abs=1)
+
+
 def test_music_starts_ducked_if_the_first_word_is_near():
     early, late = (gain_db(bed(speech=[(start, 4)]), MUSIC) for start in (0.6, 1.5))
     assert [early[0] - early[200], late[0] - late[200]] == pytest.approx([0, 9], abs=1.5)

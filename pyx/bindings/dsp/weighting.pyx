@@ -1,15 +1,15 @@
-"""dsp/a_weighting on arrays."""
+"""dsp/weighting on arrays."""
 
 from bindings.kernels cimport check_prepared
 from core cimport pc_arena, pc_arena_free, pc_denormals_off, pc_denormals_restore
-from dsp.a_weighting cimport METER_CHANNELS, AWeighting, a_weighting_measure, a_weighting_prepare
+from dsp.weighting cimport METER_CHANNELS, Weighting, weighting_measure, a_weighting_prepare
 
 import numpy as np
 
 
 cdef class Meter:
     cdef pc_arena arena
-    cdef AWeighting weighting
+    cdef Weighting weighting
 
     def __cinit__(self, double sample_rate, int channels, int hop):
         if not 0 < channels <= METER_CHANNELS or hop < 1:
@@ -32,6 +32,6 @@ cdef class Meter:
             for t in range(powers.shape[0]):
                 for channel in range(channels):
                     rows[channel] = &audio[channel, t * hop]
-                a_weighting_measure(&self.weighting, rows, &powers[t, 0])
+                weighting_measure(&self.weighting, rows, &powers[t, 0])
             pc_denormals_restore(mode)
         return np.asarray(powers).mean(axis=1)

@@ -1,0 +1,1 @@
+"""Fits the speech detector's weights."""
