@@ -21,6 +21,7 @@ cdef struct Ambience:
     float* phasing  # 2 Im M S*
     float* coherence  # the length of those three: 1 for one source, 0 for a diffuse field
     float* voice  # how surely a bin is the voice's
+    float* lingering  # the same, fading as slowly as the covariance forgets it
     float* steady  # the ambience's power when the bin last had no voice
     float* votes  # each bin's say in the scene's diffuseness
     float* tally  # two running sums, whose ratio is that diffuseness

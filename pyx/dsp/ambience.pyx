@@ -15,7 +15,7 @@ cdef const double SCENE_MS = 2000
 cdef const double ONSET_MS = 200
 
 cdef const float STRAY_MASK = 0.1  # a bin with this much voice counts as none
-cdef const float SURE_MASK = 0.6  # and one with this much as all voice
+cdef const float SURE_MASK = 0.5  # and one with this much as all voice
 cdef const float DRY_DIFFUSENESS = 0.07  # what the partials of dry sources give by colliding
 cdef const float RATIO_PER_DIFFUSENESS = 3.9
 cdef const float WET_DIFFUSENESS = 0.42  # above it there is little direct sound left to cancel
@@ -40,6 +40,7 @@ cdef void ambience_prepare(Ambience* self, pc_arena* arena, double sample_rate, 
     self.phasing = pc_table(arena, bins)
     self.coherence = pc_table(arena, bins)
     self.voice = pc_table(arena, bins)
+    self.lingering = pc_state(arena, bins)
     self.steady = pc_state(arena, bins)
     self.votes = pc_table(arena, bins)
     self.tally = pc_state(arena, 2)
@@ -134,8 +135,8 @@ cdef void doubt_voice(pc_in centering, float slack, pc_out voice, int bins) noex
         voice[k] *= <float>1 - slack * pc_clamp(<float>1 - centering[k], 0, 1)
 
 
-cdef void hold_under_voice(pc_in power, pc_in coherence, pc_in voice, float pace, pc_out steady,
-                           pc_out gains, int bins) noexcept nogil:
+cdef void hold_under_voice(pc_in power, pc_in coherence, pc_in voice, float fading, float pace,
+                           pc_out lingering, pc_out steady, pc_out gains, int bins) noexcept nogil:
     """In the voice's bins the ambience keeps the level that it had without it.
 
     So a singer's doubles and echoes stay in front, and rain does not duck under speech.
@@ -144,8 +145,10 @@ cdef void hold_under_voice(pc_in power, pc_in coherence, pc_in voice, float pace
     cdef int k
     for k in range(bins):
         ambient = power[k] * (<float>1 - coherence[k])
-        free = (<float>1 - voice[k]) * (<float>1 - voice[k])
+        lingering[k] = pc_max(voice[k], fading * lingering[k])
+        free = (<float>1 - lingering[k]) * (<float>1 - lingering[k])
         steady[k] += pace * free * free * (ambient - steady[k])
+        free = (<float>1 - voice[k]) * (<float>1 - voice[k])
         gains[k] = pc_sqrt(pc_min(free + steady[k] / (ambient + SILENCE), 1))
 
 
@@ -209,13 +212,13 @@ cdef void find_center(pc_in mid_re, pc_in mid_im, pc_in centering, pc_in leaning
                       float center_share, pc_out re, pc_out im, int bins) noexcept nogil:
     """Of a panned source the centre takes only what both channels have, which keeps its place.
 
-    A voice that is wide but leans to neither side counts as half centred.
+    A voice that is wide but leans to neither side counts as nearly centred.
     """
     cdef float balance, x, share
     cdef int k
     for k in range(bins):
         balance = pc_sqrt(pc_max(<float>1 - leaning[k] * leaning[k], 0))
-        x = pc_clamp(centering[k] + <float>0.5 * voice[k] * (balance - centering[k]), 0, 1)
+        x = pc_clamp(centering[k] + <float>0.9 * voice[k] * (balance - centering[k]), 0, 1)
         share = <float>1 - pc_sqrt((<float>1 - x) / (<float>1 + x))
         share *= voice[k] + (<float>1 - voice[k]) * center_share
         re[k] = share * mid_re[k]
@@ -228,8 +231,8 @@ cdef void ambience_split(Ambience* self, Spectrum mid, Spectrum side, const floa
     sharpen(mask, self.voice, self.bins)
     judge_scene(self)
     doubt_voice(self.centering, self.slack, self.voice, self.bins)
-    hold_under_voice(self.power, self.coherence, self.voice, self.steady_pace, self.steady,
-                     self.scratch[0], self.bins)
+    hold_under_voice(self.power, self.coherence, self.voice, 1 - self.covariance_pace,
+                     self.steady_pace, self.lingering, self.steady, self.scratch[0], self.bins)
     cancel_direct(mid.re, mid.im, side.re, side.im, self.centering, self.leaning, self.phasing,
                   self.coherence, self.scratch[0], self.slack, left.re, left.im, right.re, right.im,
                   self.bins)

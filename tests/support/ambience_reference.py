@@ -18,13 +18,13 @@ def split(spectra, masks, center_share, rate, frame, hop):
     def outer(pair):
         return np.einsum("ak,bk->kab", pair, pair.conj())
 
-    running, steady, tally = follow(0, outer(spectra[0]), 150), 0, 0
+    running, lingering, steady, tally = follow(0, outer(spectra[0]), 150), 0, 0, 0
     earlier = [np.zeros(len(edges) - 1)] * (frame // hop)
     for pair, following, mask in zip(spectra, spectra[1:], masks, strict=False):
         running = follow(running, outer(following), 150)
         covariance = ndimage.convolve1d(running, [1, 2, 1], axis=0, mode="constant")
         small, large = np.linalg.eigvalsh(covariance).clip(1e-30).T
-        voice = np.clip((mask - 0.1) / 0.5, 0, 1)
+        voice = np.clip((mask - 0.1) / 0.4, 0, 1)
         voice = 3 * voice**2 - 2 * voice**3
 
         weights = votes * (small + large) ** 0.25 * (1 - voice)
@@ -38,7 +38,8 @@ def split(spectra, masks, center_share, rate, frame, hop):
         extra = (large + small) / 2 * (1 / (1 - slack * (1 - coherence)) - 1)
         model = covariance + extra[:, None, None] * np.eye(2)
         ambient = (small + extra) * np.linalg.solve(model, pair.T[..., None])[..., 0].T
-        steady = follow(steady, small, 400, (1 - voice) ** 4)
+        lingering = np.maximum(voice, follow(lingering, 0, 150))
+        steady = follow(steady, small, 400, (1 - lingering) ** 4)
         ambient *= np.sqrt(np.minimum((1 - voice) ** 2 + steady / small, 1))
 
         now = np.add.reduceat((abs(ambient[:, : edges[-1]]) ** 2).sum(axis=0), edges[:-1])
@@ -47,7 +48,8 @@ def split(spectra, masks, center_share, rate, frame, hop):
         ambient *= np.interp(np.arange(len(hz)), (edges[1:] + edges[:-1]) // 2, gains)
 
         left, right = covariance[:, 0, 0].real, covariance[:, 1, 1].real
-        common = (1 - voice / 2) * covariance[:, 0, 1].real + voice / 2 * np.sqrt(left * right)
+        common = covariance[:, 0, 1].real
+        common = common + 0.9 * voice * (np.sqrt(left * right) - common)
         side_over_mid = (left + right - 2 * common) / (left + right + 2 * common)
         share = (1 - np.sqrt(side_over_mid.clip(0, 1))) * (voice + (1 - voice) * center_share)
         yield ambient, share * pair.mean(axis=0), ratio
