@@ -1,7 +1,7 @@
 """Whole commands, from file to file, beside the ffmpeg line that does the same job.
 
 With --cpu it compares processor time, which a busy machine disturbs less than the clock.
-With --film it prints the peak memory of commands on a film of two hours, which takes 5 GB of disk.
+With --film it prints the peak memory of commands on a film of two hours, which takes 12 GB of disk.
 """
 
 import os
@@ -64,13 +64,10 @@ def report_film() -> None:
         soundfile.write(Path(folder, "minute.wav"), (music(60) + narration(60)).T / 3, RATE)
         cost([*FFMPEG, *minute.split(), "minute.mkv"], folder)
         cost([*FFMPEG, "-stream_loop", "119", "-i", "minute.mkv", "-c", "copy", "film.mkv"], folder)
-        for command in ("run podcast", "upmix"):
-            found = cost(
-                [*PLUGINCORE, *command.split(), "film.mkv", "--force", "-o", "out.mkv"], folder
-            )
-            print(
-                f"| `{command} film.mkv -o out.mkv` | {found['cpu']:.0f} s | {found['memory']:.0f} MB |"
-            )
+        for command in ("run podcast", "upmix --method hmm --depth 16"):
+            line = f"{command} film.mkv -o out.mkv"
+            found = cost([*PLUGINCORE, *line.split(), "--force"], folder)
+            print(f"| `{line}` | {found['cpu']:.0f} s | {found['memory']:.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings(), _termination_as_interrupt():
         warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
         try:
-            code = _build()(arguments, prog_name="plugincore", standalone_mode=False) or 0
+            code = (
+                _build(arguments[0])(arguments, prog_name="plugincore", standalone_mode=False) or 0
+            )
         except (KeyboardInterrupt, typer.Abort):
             code = INTERRUPTED
         except Exception as error:
@@ -49,7 +51,8 @@ def _misuse(error: Any) -> str:
     return f"{' '.join(message.split())} See '{command} --help'."
 
 
-def _build() -> typer.Typer:
+def _build(wanted: str = "") -> typer.Typer:
+    """All the commands, or just the `wanted` one if there is such a one, which is quicker."""
     app = typer.Typer(
         callback=_plugincore,
         add_completion=False,
@@ -57,11 +60,15 @@ def _build() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    for module in pkgutil.iter_modules(commands.__path__):
-        if not module.name.startswith("_"):
-            command = import_module(f"{commands.__name__}.{module.name}").command
-            summary = command.__doc__.partition("\n")[0]  # or the list of commands would cut it
-            app.command(module.name.replace("_", "-"), short_help=summary)(command)
+    modules = {
+        module.name.replace("_", "-"): f"{commands.__name__}.{module.name}"
+        for module in pkgutil.iter_modules(commands.__path__)
+        if not module.name.startswith("_")
+    }
+    for name in [wanted] if wanted in modules else modules:
+        command = import_module(modules[name]).command
+        summary = command.__doc__.partition("\n")[0]  # or the list of commands would cut it
+        app.command(name, short_help=summary)(command)
     return app
 
 

@@ -4,14 +4,14 @@ import re
 from pathlib import Path
 
 # A file with one of these endings is an input even if it is damaged, so that it gets its error.
-_ENDINGS = re.compile(
+_ENDINGS = (
     r"(?i)\.(aif[cf]?|au|snd|bw64|bwf|caf|rf64|w64|wav|wave|voc|sph|sox|ircam|8svx|dsf|dff"
     r"|flac|alac|wv|tta|tak|ape|shn|mlp|thd|truehd|dts|dtshd|ac3|eac3|ec3|mpc|oma|aa3|xwma"
     r"|aac|adts|latm|loas|m4[abrv]|mp[1-4a]|m2a|mka|og[agvx]|opus|spx|weba|wma|amr|awb|3g[ap2]|3gpp|ra"
     r"|avi|divx|mkv|mov|qt|webm|flv|f4[av]|wmv|asf|wtv|mpe?g|vob|m2ts|mxf|nut|dv|rm|rmvb)"
 )
 # Any other is told by how it begins: a .ts may be a broadcast or TypeScript, a .dat a video CD.
-_SIGNATURES = re.compile(
+_SIGNATURES = (
     rb"(?s)(RIF[FX]|RF64|BW64)....(WAVE|AVI |XWMA|CDXA)|riff\x2e\x91|FORM....(AIF[FC]|8SVX|16SV)"
     rb"|caff\0\1|\.snd\0|fLaC|OggS\0|ID3[\2-\4]\0|TTA1|wvpk|MAC .\x0f|tBaK|MPCK|ajkg|DSD \x1c|FRM8"
     rb"|#!AMR|NIST_1A|Creative Voice|2BIT|PVF1\n| paf|fap |\.RMF|FLV\1|nut/multimedia"
@@ -29,7 +29,7 @@ def audio_files(folder: Path) -> list[Path]:
         for path in folder.rglob("*")
         if not any(part.startswith(".") for part in path.relative_to(folder).parts)
         and not path.is_dir()
-        and (_ENDINGS.fullmatch(path.suffix) or _begins_like_audio(path))
+        and (re.fullmatch(_ENDINGS, path.suffix) or _begins_like_audio(path))
     )
 
 
@@ -38,6 +38,6 @@ def _begins_like_audio(path: Path) -> bool:
         return False
     try:
         with path.open("rb") as file:
-            return bool(_SIGNATURES.match(file.read(1024)))
+            return bool(re.match(_SIGNATURES, file.read(1024)))
     except OSError:
         return False

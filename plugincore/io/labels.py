@@ -12,7 +12,7 @@ from pathlib import Path
 Span = tuple[float, float]
 
 _LARGEST_FILE = 64 << 20
-_SECONDS = r"\d+(?:[.,]\d*)?"
+_SECONDS = re.compile(r"-?\d+(?:[.,]\d*)?(?:[eE][-+]?\d\d?)?")
 _CLOCK = r"(-?\d+(?: ?: ?\d+){1,3}(?: ?[.,;] ?\d+){0,2})"
 _ARROW = r"(?:[-\u2010-\u2015\u2212=] ?)+(?:>|&gt;)|\u2192"
 _CUES = [
@@ -25,7 +25,6 @@ _LIKE_A_CUE = re.compile(
     rf"[\d ]*\d:\d\S* ?(?:{_ARROW})|\S* ?-->.*\d:\d|\d+:\d+:\d\S*\W+\d+:\d|(?i:Dialogue ?: ?\d+,)"
 )
 _SUBTITLE_HEADS = ("WEBVTT", "[Script Info]")
-_LABEL = re.compile(rf'"?(-?{_SECONDS})"?(?: ?; ?| )"?(-?{_SECONDS})"?(?:[ ;]|$)')
 
 
 def format_labels(spans: Iterable[Span], text: str) -> str:
@@ -37,13 +36,14 @@ def read_spans(path: Path) -> list[Span]:
     """The start and end, in seconds, of each label or cue. Their text is ignored."""
     if path.stat().st_size > _LARGEST_FILE:
         raise ValueError(f"{path} is too large to be labels or subtitles")
-    lines = [_plain(line) for line in re.split(r"\r\n?|\n", _decoded(path.read_bytes()))]
-    cues = [next(filter(None, (cue.match(line) for cue in _CUES)), None) for line in lines]
+    rows = re.split(r"\r\n?|\n", _decoded(path.read_bytes()))
+    lines = [*map(_plain, rows)]
+    cues = [*map(_cue, lines)]
     are_subtitles = any(cues) or any(line.startswith(_SUBTITLE_HEADS) for line in lines)
     spans = []
-    for number, (line, cue) in enumerate(zip(lines, cues, strict=True), 1):
-        if found := cue if are_subtitles else _LABEL.match(line):
-            start, end = map(_seconds, found.groups())
+    for number, (row, line, cue) in enumerate(zip(rows, lines, cues, strict=True), 1):
+        if span := cue if are_subtitles else _label(row):
+            start, end = span
             if end < start:
                 raise ValueError(f"{path}, line {number}: it ends before it starts; mend its times")
             spans.append((max(start, 0.0), max(end, 0.0)))
@@ -54,10 +54,26 @@ def read_spans(path: Path) -> list[Span]:
             )
         elif line and not are_subtitles and line[0] != "\\" and not _is_cue_number(lines, number):
             raise ValueError(
-                f"{path}, line {number}: expected a start and an end in seconds; "
+                f"{path}, line {number}: expected a start and an end in seconds, "
+                f"not {line[:40]!r}; "
                 "give Audacity labels, or SubRip, WebVTT or ASS subtitles"
             )
     return spans
+
+
+def _cue(line: str) -> Span | None:
+    found = next(filter(None, (cue.match(line) for cue in _CUES)), None)
+    return None if found is None else (_seconds(found[1]), _seconds(found[2]))
+
+
+def _label(row: str) -> Span | None:
+    """Audacity puts tabs between the fields. A spreadsheet may not, and may group the digits."""
+    for cells in (row.split("\t"), row.split(";"), row.split(), row.split(",") * ("." in row)):
+        fields = [_plain(cell).replace(" ", "").strip('"') for cell in cells[:2]]
+        if len(fields) == 2 and all(map(_SECONDS.fullmatch, fields)):
+            start, end = (float(field.replace(",", ".")) for field in fields)
+            return start, end
+    return None
 
 
 def _is_cue_number(lines: list[str], number: int) -> bool:

@@ -20,7 +20,7 @@ from plugincore.io.layouts import LAYOUTS, Speakers, usual_speakers
 from plugincore.io.resampling import Resampler
 from plugincore.io.source import BLOCK_FRAMES, Source
 from plugincore.io.spool import Spool
-from plugincore.io.threads import Background
+from plugincore.io.threads import Background, read_ahead
 
 # Where a peak is put when it has to come down: -0.1 dBFS, clear of dither.
 _SAFE_PEAK = 10 ** (-0.1 / 20)
@@ -142,7 +142,7 @@ class AudioWriter:
             if keep or self._may_clip:
                 self._spool = Spool(self._target.path.parent, self.rate, channels, speakers)
                 stack.callback(self._spool.close)
-            self._pass = _Pass(self._target, self.rate, 1.0, stops_at_clipping=self._may_clip)
+            self._pass = _Pass(self._target, self.rate, stops_at_clipping=self._may_clip)
             stack.callback(lambda: self._pass.close())
             self._background = Background()
             stack.callback(self._background.close)
@@ -191,20 +191,19 @@ class AudioWriter:
             gain = self.gain * fitting_gain(self.clipping_peak, str(self.path))
             if gain != 1 or self.depth != self._target.depth:
                 self._pass.close()
-                self._pass = _Pass(replace(self._target, depth=self.depth), self.rate, gain)
-                for block in self.written.pieces():
+                self._pass = _Pass(replace(self._target, depth=self.depth), self.rate)
+                scaled = (block * np.float32(gain) for block in self.written.pieces())
+                for block in read_ahead(scaled):
                     self._pass.write(block)
             self._pass.finish()
 
 
 class _Pass:
-    """One attempt at a file: gain, resampling from `rate`, and encoding."""
+    """One attempt at a file: resampling from `rate`, and encoding."""
 
-    def __init__(
-        self, target: Target, rate: int, gain: float, *, stops_at_clipping: bool = False
-    ) -> None:
+    def __init__(self, target: Target, rate: int, *, stops_at_clipping: bool = False) -> None:
         self.peak = 0.0
-        self._target, self._gain = target, np.float32(gain)
+        self._target = target
         self._highest = 1.0 if stops_at_clipping else math.inf
         self._resampler = None
         if rate != target.rate:
@@ -213,7 +212,6 @@ class _Pass:
         self._encoder = _open_encoder(target)
 
     def write(self, block: Audio) -> None:
-        block = block if self._gain == 1 else block * self._gain
         self._encode(self._resampler.feed(block) if self._resampler else block)
 
     def flush(self) -> None:

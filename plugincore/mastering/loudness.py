@@ -9,6 +9,7 @@ import numpy as np
 
 from plugincore._audio import Audio, check_samples
 from plugincore.io.source import Source, without_first
+from plugincore.io.threads import read_ahead
 from plugincore.mastering.limiter import TruePeakLimiter
 from plugincore.mastering.meter import channel_weights, integrated_loudness
 
@@ -28,16 +29,18 @@ def normalize(
         weights = [2.0]
 
     def measure(blocks: Iterable[Audio]) -> float:
-        return integrated_loudness(blocks, source.rate, weights)
+        return integrated_loudness(read_ahead(iter(blocks)), source.rate, weights)
 
     def amplified(gain_db: float) -> Iterator[Audio]:
         gain = np.float32(10 ** (gain_db / 20))
         blocks = (block * gain for block in source.blocks())
         return blocks if ceiling_db is None else _limit(blocks, ceiling_db, source)
 
-    for block in source.blocks():  # one NaN would stop the meter without a word
-        check_samples(block, f"output {name!r}")
-    loudness = measure(source.blocks())
+    def checked(block: Audio) -> Audio:
+        check_samples(block, f"output {name!r}")  # one NaN would stop the meter without a word
+        return block
+
+    loudness = measure(map(checked, source.blocks()))
     if loudness == -math.inf:
         _warn(f"output {name!r} is too short or too quiet to have a loudness; it keeps its level")
         return amplified(0)

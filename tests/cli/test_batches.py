@@ -6,14 +6,17 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sample_job import process
 
 import plugincore as pc
+from plugincore.batch.running import run_tasks
 from plugincore.batch.tasks import Settings, make_tasks
 
 
@@ -27,6 +30,19 @@ def wait_for(condition):
         assert time.monotonic() < deadline
         time.sleep(0.02)
     return result
+
+
+def local_cluster(distributed, folder, n_workers):
+    return distributed.LocalCluster(
+        n_workers=n_workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        scheduler_port=0,
+        dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        local_directory=str(folder / "dask"),
+    )
 
 
 def test_a_folder_keeps_its_shape_and_leaves_out_what_is_not_input(plugincore, make_audio):
@@ -119,6 +135,48 @@ def test_stopping_leaves_no_part_and_harms_no_file(tmp_path, make_audio, jobs, s
     assert files(tmp_path / "out") == ["a.wav"] and (tmp_path / "out/a.wav").read_bytes() == old
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+def test_a_killed_process_fails_no_file_and_leaves_no_part(plugincore, make_audio, tmp_path):
+    make_audio("in/a.wav", "in/b.wav")
+
+    def kill_one():
+        try:
+            busy = wait_for(lambda: list(tmp_path.glob("*.waiting")))[0]
+            os.kill(int(busy.name.split(".")[1]), signal.SIGKILL)
+        finally:
+            (tmp_path / "open").touch()
+
+    with ThreadPoolExecutor() as threads:
+        killing = threads.submit(kill_one)
+        code, out, _ = plugincore("sample in -o out --gate . --jobs 2")
+    killing.result()
+    assert code == 0 and "2 done" in out and files("out") == ["a.wav", "b.wav"]
+
+
+def test_a_cluster_says_that_it_has_no_workers_and_stops_when_told(make_audio, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    make_audio("a.wav", "b.wav")
+    settings = Settings(str(tmp_path / "out"))
+    tasks = make_tasks([tmp_path / "a.wav", tmp_path / "b.wav"], settings)
+    work = partial(process, gain=1, split=False, gate=tmp_path, adm=None)
+
+    def start_a_worker_then_press_ctrl_c(message):
+        assert message.startswith("waiting for workers")
+        cluster.scale(1)
+        wait_for(lambda: list(tmp_path.glob("*.waiting")))
+        assert len(files(tmp_path / "out")) == 1
+        raise KeyboardInterrupt
+
+    with local_cluster(distributed, tmp_path, n_workers=0) as cluster:
+        address = cluster.scheduler_address
+        with pytest.raises(KeyboardInterrupt):
+            list(run_tasks(work, tasks, 1, address, None, start_a_worker_then_press_ctrl_c))
+        assert files(tmp_path / "out") == []
+        with distributed.Client(cluster, set_as_default=False) as client:
+            client.submit(int).result(timeout=60)  # the worker's one thread is free again
+    assert files(tmp_path / "out") == [] and len(list(tmp_path.glob("*.waiting"))) == 1
+
+
 def test_the_missing_cluster_extra_is_named(plugincore, make_audio, monkeypatch):
     make_audio("a.wav")
     monkeypatch.setitem(sys.modules, "distributed", None)
@@ -146,15 +204,7 @@ def test_a_dask_worker_is_killed_mid_batch(plugincore, make_audio, tmp_path):
         return busy.name.split(".")[0]
 
     with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            scheduler_port=0,
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            local_directory=str(tmp_path / "dask"),
-        ) as cluster,
+        local_cluster(distributed, tmp_path, n_workers=2) as cluster,
         ThreadPoolExecutor() as threads,
     ):
         killing = threads.submit(kill_a_busy_worker)

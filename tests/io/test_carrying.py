@@ -67,9 +67,8 @@ def test_tags_from_windows_become_utf_8():
 
 def test_the_time_reference_follows_the_rate_and_outlives_flac():
     ten_hours = 36_000 * RATE
-    ffmpeg(
-        f"-i in.wav -write_bext 1 -metadata time_reference={ten_hours} -metadata originator=Zed a.wav"
-    )
+    stamped = f"-metadata time_reference={ten_hours} -metadata originator=Zed"
+    ffmpeg(f"-i in.wav -write_bext 1 {stamped} a.wav")
     content = bytearray(Path("a.wav").read_bytes())
     struct.pack_into("<H64sh", content, content.index(b"bext") + 8 + 346, 2, b"\1" * 64, -2300)
     Path("a.wav").write_bytes(content)

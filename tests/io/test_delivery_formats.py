@@ -13,7 +13,7 @@ pytestmark = [pytest.mark.filterwarnings("error::UserWarning"), pytest.mark.usef
 
 PITCHES = {"L": 300, "R": 400, "C": 500, "LFE": 60, "Lb": 700, "Rb": 800, "Cb": 1300}
 PITCHES |= {"Ls": 900, "Rs": 1100}
-UP_TO_7_1 = "wav flac aiff caf w64 ogg opus m4a mkv mp4 mov".split()
+UP_TO_7_1 = ["wav", "flac", "aiff", "caf", "w64", "ogg", "opus", "m4a", "mkv", "mp4", "mov"]
 
 
 def tones(layout):

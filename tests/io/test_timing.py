@@ -49,8 +49,29 @@ def test_a_late_start_is_silence(name, codec):
 
 @pytest.mark.parametrize(
     "name",
-    "a.wav a.aiff a.caf a.w64 a.au a.flac a.mp3 a.ogg a.opus a.wv a.tta a.m4a a.mka a.aac a.ac3 "
-    "a.mp2 a.ts a.wma a.oga a.dts a.mpg".split(),
+    [
+        "a.wav",
+        "a.aiff",
+        "a.caf",
+        "a.w64",
+        "a.au",
+        "a.flac",
+        "a.mp3",
+        "a.ogg",
+        "a.opus",
+        "a.wv",
+        "a.tta",
+        "a.m4a",
+        "a.mka",
+        "a.aac",
+        "a.ac3",
+        "a.mp2",
+        "a.ts",
+        "a.wma",
+        "a.oga",
+        "a.dts",
+        "a.mpg",
+    ],
 )
 def test_joined_files_are_read_to_the_end_without_a_word(name):
     path = made(name)
@@ -104,7 +125,10 @@ def test_a_damaged_packet_moves_nothing(name, codec, skip):
         "-f wav -c:a libmp3lame -q:a 2",
         "-f wav -c:a adpcm_ms",
         "-f wav -rf64 always",
-        *(f"-f {name}" for name in "caf aiff w64 au flac mp3 matroska avi wv".split()),
+        *(
+            f"-f {name}"
+            for name in ["caf", "aiff", "w64", "au", "flac", "mp3", "matroska", "avi", "wv"]
+        ),
         "-f mp4 -movflags frag_keyframe+empty_moov",
     ],
 )

@@ -219,22 +219,21 @@ def test_an_interruption_leaves_none_of_a_set(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-@pytest.mark.parametrize("ending", ["wav", "flac", "aiff", "ogg", "opus", "mp3"])
+@pytest.mark.parametrize("ending", ["wav", "flac", "aiff", "ogg", "opus", "mp3", "m4a", "mkv"])
 @pytest.mark.parametrize("fills_while", ["spooling", "encoding"])
 def test_a_full_disk_is_an_error_and_harms_nothing(tmp_path, ending, fills_while):
     resource = pytest.importorskip("resource")
     (path := tmp_path / f"a.{ending}").write_text("old")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    options = {"keep": True} if fills_while == "spooling" else {"under_full_scale": True}
     try:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (6000, limits[1]))
         with (
             pytest.raises(OSError) as caught,
             Outputs(overwrite=True) as outputs,
-            AudioWriter(outputs, path, RATE, 2) as writer,
+            AudioWriter(outputs, path, RATE, 2, **options) as writer,
         ):
             writer.write(noise(2, RATE))
-            resource.setrlimit(resource.RLIMIT_FSIZE, (6000, limits[1]))
-            if fills_while == "spooling":
-                writer.write(noise(2))
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (caught.value.errno, caught.value.filename) == (errno.EFBIG, str(path))

@@ -51,6 +51,8 @@ class MpegDecoder(Decoder):
                         raise changes_part_way(self._path)
                     yield from part.add(self._decoded(part.context(header.codec), content))
         yield from part.finish()
+        if first is None:
+            yield CutShort()
 
     def _decoded(self, context: Any, content: bytes) -> Audio | None:
         try:

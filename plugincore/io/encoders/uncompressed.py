@@ -1,5 +1,6 @@
 """WAV, Wave64, AIFF and CAF, which need no library."""
 
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -17,6 +18,7 @@ _FAMILIES = {
     "aiff": (apple.aiff_header, True, 2),
     "caf": (apple.caf_header, True, 1),
 }
+_SENT_AT_ONCE = 8 << 20
 
 
 class UncompressedEncoder(Encoder):
@@ -32,13 +34,20 @@ class UncompressedEncoder(Encoder):
         bits = 0 if coding == "float" else 8 * size
         self._packer = Packer(target.channels, bits, size, big_endian, target.seed)
         self._chunks = [*tag_chunks(target), *(chunks or {}).items()]
-        self._frames = 0
+        self._frames = self._sent = 0
         self._file = target.path.open("wb")
         self._file.write(self._header(self._pcm, 0, self._chunks))
 
     def write(self, block: Audio) -> None:
         self._file.write(self._packer.pack(block).data)
         self._frames += block.shape[1]
+        # Starting the disk's work now leaves little to wait for when the file is synced.
+        if (end := self._file.tell()) - self._sent >= _SENT_AT_ONCE and hasattr(
+            os, "posix_fadvise"
+        ):
+            with suppress(OSError):
+                os.posix_fadvise(self._file.fileno(), self._sent, 0, os.POSIX_FADV_DONTNEED)
+            self._sent = end
 
     def finish(self) -> None:
         self._file.write(bytes(-self._file.tell() % self._alignment))
