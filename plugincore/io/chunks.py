@@ -92,12 +92,19 @@ def search(file: BinaryIO, signature: bytes, start: int) -> Iterator[int]:
         start += _SCAN_BYTES
 
 
+def id3_size(head: bytes) -> int:
+    """The size of the ID3v2 tag that begins with `head`; 0 if none does."""
+    if not re.match(rb"ID3[\x02-\x04]\x00.[\x00-\x7f]{4}", head, re.DOTALL):
+        return 0
+    size = sum(byte << 7 * place for place, byte in enumerate(reversed(head[6:10])))
+    return 10 + size + (10 if head[5] & 0x10 else 0)
+
+
 def tag_size(file: BinaryIO, position: int) -> int:
     """The size of the ID3 or APE tag at `position`; 0 if there is none."""
     head = peek(file, position, 32)
-    if re.match(rb"ID3[\x02-\x04]\x00.[\x00-\x7f]{4}", head, re.DOTALL):
-        size = sum(byte << 7 * place for place, byte in enumerate(reversed(head[6:10])))
-        return 10 + size + (10 if head[5] & 0x10 else 0)
+    if size := id3_size(head):
+        return size
     if head.startswith(b"APETAGEX") and len(head) == 32:
         is_header = head[23] & 0x20
         return 32 + (int.from_bytes(head[12:16], "little") if is_header else 0)

@@ -27,3 +27,5 @@ class SavedStream:
         self.remove = weakref.finalize(self, self.path.unlink, missing_ok=True)
         with os.fdopen(descriptor, "wb") as copy:
             shutil.copyfileobj(file, copy)
+            if not copy.tell():
+                raise ValueError(f"{self.name} is empty, or at its end; rewind it with seek(0)")

@@ -59,6 +59,22 @@ def test_tags_cover_and_chapters_survive_a_relay_through_every_format():
     assert soundfile.SoundFile("relay.wav").artist == TAGS["artist"]
 
 
+def test_lyrics_and_comments_are_where_players_look():
+    ffmpeg("-i in.wav -metadata 'lyrics-eng=La la' -metadata comment=Привет a.mp3")
+    for name in ("b.mp3", "b.aiff"):
+        tags = tags_of(copy("a.mp3", name))
+        assert (tags["lyrics-eng"], tags["comment"]) == ("La la", "Привет")
+        content = Path(name).read_bytes()
+        assert b"USLT" in content and b"TXXX" not in content
+    assert tags_of(copy("b.mp3", "c.m4a"))["lyrics"] == "La la"
+
+
+def test_a_track_that_the_format_cannot_hold_is_named():
+    ffmpeg(f"{PICTURE} -i in.wav -map 0 -map 1 -map 1 {H264} -c:a flac a.mkv")
+    with pytest.warns(UserWarning, match=r"cannot hold the audio stream 2 \(flac"):
+        assert len(copy("a.mkv", "b.mov")["streams"]) == 2
+
+
 def test_tags_from_windows_become_utf_8():
     ffmpeg("-i in.wav -metadata title=Cafe a.wav")
     Path("a.wav").write_bytes(Path("a.wav").read_bytes().replace(b"Cafe", b"Caf\xe9"))
@@ -156,7 +172,7 @@ def test_a_phones_picture_stays_upright():
 
 def test_a_picture_that_the_format_cannot_hold_is_refused(here):
     ffmpeg(f"{PICTURE} -i in.wav -c:v huffyuv -c:a flac a.mkv")
-    with pytest.raises(ValueError, match=r"coded as huffyuv; write \.mkv"):
+    with pytest.raises(ValueError, match=r"coded as huffyuv; try \.mkv"):
         pc.Chain().render("a.mkv", "out/b.mp4")
     assert not list(here.glob("out/*"))
 

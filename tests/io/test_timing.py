@@ -166,6 +166,7 @@ def test_file_objects_that_cannot_be_read_are_named():
     for given, cause in [
         (io.StringIO("text"), "binary mode"),
         (b"RIFF", "io.BytesIO"),
+        (io.BytesIO(), "seek"),
         (io.BytesIO(b"no audio" * 9), "^the file object is not audio"),
     ]:
         with pytest.raises((ValueError, TypeError), match=cause):

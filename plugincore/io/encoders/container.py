@@ -2,6 +2,7 @@
 
 import base64
 import math
+import re
 import struct
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
@@ -11,8 +12,10 @@ from typing import Any
 
 import av
 
+from plugincore.io.chunks import id3_size, peek
 from plugincore.io.encoders.encoder import Target
 from plugincore.io.encoders.film import Film
+from plugincore.io.encoders.id3 import with_proper_frames
 from plugincore.io.provenance import Cover, Provenance
 from plugincore.io.tags import PICTURE_TYPES
 
@@ -62,6 +65,11 @@ class Container:
         """Write the last `packets`, the rest of the picture, and the index."""
         self.add(packets, math.inf)
         self.output.close()
+        if self._kind == "mp3":
+            with self._target.path.open("rb+") as file:
+                tag = with_proper_frames(peek(file, 0, id3_size(file.read(10))))
+                file.seek(0)
+                file.write(tag)
 
     def close(self) -> None:
         """Let go of the files."""
@@ -78,7 +86,7 @@ def id3_tag(source: Provenance, rate: int, chapters: bool) -> bytes:
             output.set_chapters([])
         output.start_encoding()
         output.mux(covers)
-    return file.getvalue()
+    return with_proper_frames(file.getvalue())
 
 
 def _describe(output: Any, sound: Any, source: Provenance, rate: int) -> list[Any]:
@@ -86,6 +94,8 @@ def _describe(output: Any, sound: Any, source: Provenance, rate: int) -> list[An
     kind, tags = output.format.name, source.tags(rate)
     if kind in ("ac3", "eac3"):
         return []
+    if kind != "mp3":  # only ID3 gives lyrics a language
+        tags = {re.sub(r"^lyrics-.*", "lyrics", name): text for name, text in tags.items()}
     if kind in ("flac", "ogg", "opus"):  # their muxers leave chapters out, or round them wrongly
         tags |= _chapter_comments(source.chapters)
     else:

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
 from fractions import Fraction
+from io import BytesIO
 from typing import Any
 
 import av
@@ -38,8 +39,10 @@ class Film:
             except ValueError:
                 codec = stream.codec_context.codec.canonical_name if stream.codec_context else "?"
                 if stream.type == "video":
+                    other = ".mov" if output.format.name == "matroska" else ".mkv"
                     raise ValueError(
-                        f"{format_name} cannot hold a picture coded as {codec}; write .mkv"
+                        f"{format_name} cannot hold a picture coded as {codec}; "
+                        f"try {other}, or write the sound alone"
                     ) from None
                 what = stream.metadata.get("filename") or f"stream {stream.index} ({codec})"
                 warnings.warn(
@@ -61,12 +64,12 @@ class Film:
             output.add_stream_from_template(stream)
             return
         track = _Track
-        try:
+        if _fits(stream, output.format.name):
             copy = output.add_stream_from_template(stream, opaque=True)
-        except ValueError:
-            if stream.type != "subtitle" or not _is_text(stream):
-                raise
+        elif stream.type == "subtitle" and _is_text(stream):
             copy, track = output.add_stream("ass" if is_matroska else "mov_text"), _Subtitles
+        else:
+            raise ValueError
         tags = as_text(stream.metadata)
         # A copy's statistics hold, but not those of the container that it came in.
         copy.metadata.update(tags if is_matroska and track is _Track else still_true(tags))
@@ -101,6 +104,20 @@ class Film:
             return next(self._packets, None)
         except av.InvalidDataError:  # it is cut short, which reading its sound has reported
             return None
+
+
+def _fits(stream: Any, container: str) -> bool:
+    """Some muxers refuse a codec only as they write their header, so write one."""
+    trial: Any = av.open(BytesIO(), "w", container)
+    try:
+        trial.add_stream_from_template(stream, opaque=True)
+        trial.start_encoding()
+    except (ValueError, av.FFmpegError):
+        return False
+    finally:
+        with suppress(av.FFmpegError):
+            trial.close()
+    return True
 
 
 def _is_text(stream: Any) -> bool:
