@@ -9,7 +9,8 @@ from timing import RATE, Comparison, fastest, in_turns, report
 
 import plugincore as pc
 from plugincore._native.dsp.af_plane import AfPlane
-from plugincore.offline.array.scene import Direction, steering
+from plugincore.effects.array_geometry import check_positions
+from plugincore.offline.array.directions import Direction, steering
 from plugincore.offline.array.spectra import Analysis
 
 
@@ -18,7 +19,9 @@ def rows() -> Iterator[Comparison]:
     analysis = Analysis(RATE, 85, 2)
     spectra = analysis.analyse(mix)
     plane = AfPlane(PAPER_MICS, analysis.bins, analysis.spacing_hz)
-    table = steering(np.array(PAPER_MICS), analysis.hz, [Direction(a) for a in range(-90, 91)])
+    table = steering(
+        check_positions(PAPER_MICS), analysis.hz, [Direction(a) for a in range(-90, 91)]
+    )
     table = np.ascontiguousarray(table.conj().swapaxes(1, 2), np.complex64)
     frames = np.ascontiguousarray(spectra.swapaxes(1, 2))
 

@@ -19,9 +19,9 @@
 
 #define VOCAL_LOW_LATENCY \
     SWITCH_OPTION("low_latency", 0, "Lag by at most 45 ms, and separate less cleanly.")
-#define ARRAY_AZIMUTH                                \
-    NUMBER("azimuth_degrees", 0, -90, 90, "degrees", \
-           "Where to listen: 0 is ahead, and +90 toward the larger positions.")
+#define ARRAY_AZIMUTH                                  \
+    NUMBER("azimuth_degrees", 0, -180, 180, "degrees", \
+           "Where to listen: 0 is ahead (+y), and +90 is to the right (+x).")
 #define ARRAY_ADAPTATION \
     NUMBER("adaptation_ms", 3000, 100, 10100, "ms", "How long the filter remembers the scene.")
 
@@ -137,7 +137,7 @@ const pc_effect pc_effects[] = {
         .parameters = {
             ARRAY_AZIMUTH,
             ARRAY_ADAPTATION,
-            NUMBER("width_degrees", 30, 2, 180, "degrees", "The whole width of the window."),
+            NUMBER("width_degrees", 30, 2, 360, "degrees", "The whole width of the window."),
         },
     },
     {

@@ -1,8 +1,7 @@
 """The minimum-variance distortionless beam of a microphone array."""
 
-from collections.abc import Iterable
-
 from plugincore.effects.array_effect import ArrayEffect
+from plugincore.effects.array_geometry import Places
 from plugincore.effects.declaration import Declaration
 
 
@@ -12,7 +11,8 @@ class MVDRBeamformer(ArrayEffect):
     It suits dry rooms and steady noise. Where there is reverberation, `ArraySeparator` separates
     better. It can be steered while it runs.
 
-    `mic_positions_m` holds each channel's place along the line, in metres. The result is mono.
+    `mic_positions_m` holds each channel's position in metres: ``(x, y)``, ``(x, y, z)``, or for a
+    line just x. The result is mono.
 
     >>> talker = MVDRBeamformer([-0.06, -0.02, 0.02, 0.06], azimuth_degrees=-20)(take, 48000)
     """
@@ -25,7 +25,7 @@ class MVDRBeamformer(ArrayEffect):
 
     def __init__(
         self,
-        mic_positions_m: Iterable[float],
+        mic_positions_m: Places,
         *,
         azimuth_degrees: float = azimuth_degrees.default,
         loading_db: float = loading_db.default,

@@ -36,7 +36,7 @@ def read_spans(path: Path) -> list[Span]:
     """The start and end, in seconds, of each label or cue. Their text is ignored."""
     if path.stat().st_size > _LARGEST_FILE:
         raise ValueError(f"{path} is too large to be labels or subtitles")
-    rows = re.split(r"\r\n?|\n", _decoded(path.read_bytes()))
+    rows = re.split(r"\r\n?|\n", decode_text(path.read_bytes()))
     lines = [*map(_plain, rows)]
     cues = [*map(_cue, lines)]
     are_subtitles = any(cues) or any(line.startswith(_SUBTITLE_HEADS) for line in lines)
@@ -80,7 +80,7 @@ def _is_cue_number(lines: list[str], number: int) -> bool:
     return number < len(lines) and bool(_LIKE_A_CUE.match(lines[number]))
 
 
-def _decoded(content: bytes) -> str:
+def decode_text(content: bytes) -> str:
     """Only digits matter, so any code page will do for UTF-8. The wide encodings have zeros."""
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return content.decode("utf-32", "replace")

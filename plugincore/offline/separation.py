@@ -16,7 +16,8 @@ class Separation:
     Attributes:
         stems: Each source by name: ``source_1``, ``source_2``, ... from left to right;
             ``vocals`` and ``accompaniment``; or ``dialogue`` and ``background``.
-        azimuths_degrees: Where each stem is, from -90 (left) to +90 (right). Empty for voices.
+        azimuths_degrees: Where each stem is, from -90 (left) to +90 (right), or from -180 to +180
+            around an array that is no line. Empty for voices.
         residual: What belongs to no stem. With the stems, it adds up to the input (for a
             microphone array, to the reference microphone).
     """
@@ -34,7 +35,9 @@ def source_names(count: int) -> list[str]:
     return [f"source_{number}" for number in range(1, count + 1)]
 
 
-def check_sources(count: int | None, azimuths: Sequence[float] | None, most: int) -> None:
+def check_sources(
+    count: int | None, azimuths: Sequence[float] | None, most: int, widest: int = 90
+) -> None:
     """Refuse a count or azimuths that are out of range, or that disagree."""
     if count is not None:
         if isinstance(count, bool) or not isinstance(count, numbers.Integral):
@@ -48,9 +51,11 @@ def check_sources(count: int | None, azimuths: Sequence[float] | None, most: int
         raise TypeError(f"azimuths_degrees must be a list of numbers, not {azimuths!r}")
     if not 1 <= len(given) <= most:
         raise ValueError(f"give 1 to {most} azimuths, not {len(given)}")
-    if not (np.abs(given) <= 90).all():
-        raise ValueError(f"azimuths run from -90 (left) to 90 (right), not {given.tolist()}")
-    if (np.diff(np.sort(given)) < 1).any():
+    if not (np.abs(given) <= widest).all():
+        raise ValueError(
+            f"azimuths run from -{widest} (left) to {widest} (right), not {given.tolist()}"
+        )
+    if (np.diff(np.sort(given), append=given.min() + 360.0) < 1).any():
         raise ValueError(f"azimuths must be at least 1 degree apart, not {given.tolist()}")
     if count not in (None, len(given)):
         raise ValueError(f"sources is {count} but {len(given)} azimuths are given; leave it out")

@@ -4,7 +4,8 @@
 # Solving takes time as the cube of the microphones. For a large array the bins are cut into slices,
 # and the engine's hop with them, so that no one block does all the work.
 #
-# The settings' data are "positions" in metres, and the index of the "reference" microphone.
+# The settings' data are "positions" (x, y and z in metres), the index of the "reference"
+# microphone, and "facing": the user's azimuth of +y, since a line is turned to lie along x.
 
 from core cimport pc_control, pc_hop, pc_setup
 from dsp.stft cimport Stft
@@ -15,6 +16,7 @@ cdef struct Beam:
     int microphones
     int reference
     const float* positions
+    float facing_degrees
     double spacing_hz
     double hop_ms
     const pc_control* adaptation
@@ -27,6 +29,7 @@ cdef struct Beam:
     float* out_re  # b^H R^-1 x
     float* out_im
     float* response  # b^H R^-1 b
+    float* leverage  # x^H R^-1 x
     float* covariance
     float* factor
     int slices
@@ -51,7 +54,7 @@ cdef extern void beam_process(Beam* self, const pc_hop* hop, SliceFilter filter_
 # The share of R that one hop leaves, at the present `adaptation_ms`.
 cdef extern float beam_memory(const Beam* self) noexcept nogil
 
-# R = memory R + weight x x^H. Then fills `out_re`, `out_im` and `response`, with `loading` times
-# the mean of R's diagonal added to that diagonal.
+# R = memory R + weight x x^H. Then fills `out_re`, `out_im`, `response` and `leverage`, with
+# `loading` times the mean of R's diagonal added to that diagonal.
 cdef extern void beam_filter(Beam* self, float memory, float loading, int first,
                              int last) noexcept nogil

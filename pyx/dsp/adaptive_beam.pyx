@@ -23,7 +23,8 @@ cdef const float LEAST_LOADING = 1e-20  # keeps silence solvable
 cdef void beam_prepare(Beam* self, pc_setup* setup) noexcept nogil:
     cdef int frame = frame_length(setup.sample_rate, FRAME_MS), count = setup.channels
     cdef size_t stride
-    self.positions = pc_weights_view(setup.data, setup.arena, "positions", count)
+    self.positions = pc_weights_view(setup.data, setup.arena, "positions", 3 * count)
+    self.facing_degrees = pc_weights_number(setup.data, "facing", 0)
     self.reference = <int>pc_weights_number(setup.data, "reference", 0)
     if self.positions == NULL or not 0 <= self.reference < count:
         return
@@ -46,6 +47,7 @@ cdef void beam_prepare(Beam* self, pc_setup* setup) noexcept nogil:
     self.out_re = pc_table(setup.arena, stride)
     self.out_im = pc_table(setup.arena, stride)
     self.response = pc_table(setup.arena, stride)
+    self.leverage = pc_table(setup.arena, stride)
     self.covariance = pc_state(setup.arena, count * (count + 1) * stride)
     self.factor = pc_table(setup.arena, 2 * (count + 3) * count * PC_LANES)
 
@@ -145,7 +147,7 @@ cdef void beam_filter(Beam* self, float memory, float loading, int first, int la
     cdef Complex* x = matrix + count * count
     cdef Complex* b = x + count
     cdef float silence[PC_LANES]
-    cdef pc_lanes zero, trace, scale, re, im, response
+    cdef pc_lanes zero, trace, scale, re, im, response, leverage
     memset(silence, 0, sizeof(silence))
     zero = pc_load(silence)
     for block in range(first // PC_LANES, last // PC_LANES):
@@ -156,7 +158,7 @@ cdef void beam_filter(Beam* self, float memory, float loading, int first, int la
             b[m].re = pc_load(self.target_re + m * self.stride + k)
             b[m].im = pc_load(self.target_im + m * self.stride + k)
         track(covariance + block * triangle, x, pc_load(self.weight + k), memory, matrix, count)
-        trace = re = im = response = zero
+        trace = re = im = response = leverage = zero
         for m in range(count):
             trace += matrix[m * count + m].re
         for m in range(count):
@@ -167,6 +169,8 @@ cdef void beam_filter(Beam* self, float memory, float loading, int first, int la
             re += scale * (b[m].re * x[m].re + b[m].im * x[m].im)
             im += scale * (b[m].re * x[m].im - b[m].im * x[m].re)
             response += scale * (b[m].re * b[m].re + b[m].im * b[m].im)
+            leverage += scale * (x[m].re * x[m].re + x[m].im * x[m].im)
         pc_store(self.out_re + k, re)
         pc_store(self.out_im + k, im)
         pc_store(self.response + k, response)
+        pc_store(self.leverage + k, leverage)

@@ -11,7 +11,7 @@ cdef struct Point:  # in metres
 cdef struct Wave:
     double azimuth_degrees  # 0 is +y, and +90 is +x
     double elevation_degrees  # +90 is +z
-    double curvature  # of the front along x, per metre; 0 for a distant source
+    double curvature  # one over the distance in metres; 0 for a distant source
 
 
 # The seconds by which a wave reaches a point before the origin.

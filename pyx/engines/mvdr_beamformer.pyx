@@ -28,13 +28,16 @@ cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
 cdef void steer(Mvdr* self) noexcept nogil:
     """Make the target a plane wave from the azimuth, in phase with the reference microphone."""
     cdef Beam* beam = &self.beam
-    cdef double azimuth = self.azimuth.value
+    cdef Wave wave = Wave(self.azimuth.value - beam.facing_degrees, 0, 0)
+    cdef const float* origin = beam.positions + 3 * beam.reference
+    cdef const float* place
     cdef double phase, turn_re, turn_im, re, im
     cdef int m, k
-    self.steered_to = azimuth
+    self.steered_to = self.azimuth.value
     for m in range(beam.microphones):
+        place = beam.positions + 3 * m
         phase = 2 * PC_PI * beam.spacing_hz * lead_seconds(
-            Point(beam.positions[m] - beam.positions[beam.reference], 0, 0), Wave(azimuth, 0, 0)
+            Point(place[0] - origin[0], place[1] - origin[1], place[2] - origin[2]), wave
         )
         turn_re, turn_im, re, im = cos(phase), sin(phase), 1, 0
         for k in range(m * beam.stride, (m + 1) * beam.stride):

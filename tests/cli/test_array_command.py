@@ -5,11 +5,25 @@ import sys
 import numpy as np
 import pytest
 import soundfile
-from array_scenes import AZIMUTHS, PAPER_MICS, RATE, open_air, snr, syllables, trio
+from array_scenes import (
+    AROUND,
+    AZIMUTHS,
+    CIRCLE,
+    PAPER_MICS,
+    RATE,
+    level,
+    meeting,
+    noise,
+    open_air,
+    snr,
+    syllables,
+    trio,
+)
 from scipy import signal
 
 import plugincore as pc
 from plugincore.cli import main
+from plugincore.cli.array_layouts import DEVICES
 
 EVEN_MICS = np.arange(4) * 0.04
 
@@ -55,6 +69,13 @@ def test_given_azimuths_and_method_are_used(take, tmp_path):
         (["--mics=0;0.1"], "--mics takes numbers"),
         (["--mics=0,0.1,0.1,0.2"], "repeat"),
         (["--spacing", "4"], "centimetres"),
+        (["--circle", "4,0.05", "--device", "matrix-voice"], "give the geometry"),
+        (["--circle", "4"], "a count from 2 to 32 and a radius"),
+        (["--circle", "4.5,0.05"], "a count from 2 to 32 and a radius"),
+        (["--circle", "4,3.2"], "centimetres"),
+        (["--device", "matrix-voice"], "8 microphone positions were given, but the audio has 4"),
+        (["--device", "kazoo"], "respeaker-usb"),
+        (["--geometry", "missing.txt"], "missing.txt"),
         (["--spacing", "0"], "above 0"),
         (["--spacing", "0.04", "--azimuths=100"], "-90"),
     ],
@@ -63,6 +84,63 @@ def test_bad_options_give_one_line_and_no_files(take, tmp_path, capsys, options,
     assert main(["array", take[0], "-o", f"{tmp_path}/out/", *options]) != 0
     assert message in " ".join(capsys.readouterr().err.split())
     assert not list(tmp_path.glob("out/*"))
+
+
+def run_on(tmp_path, capsys, audio, *options):
+    """The azimuths that the command prints, and all that it says."""
+    soundfile.write(tmp_path / "in.wav", audio.T, RATE, "FLOAT")
+    assert main(["array", str(tmp_path / "in.wav"), "-o", f"{tmp_path}/out/", *options]) == 0
+    said = " ".join("".join(capsys.readouterr()).split())
+    return [float(text) for text in re.findall(r"([-+]\d+\.\d)°", said)], said
+
+
+def test_a_circle_gives_objects_all_round_and_a_picture(tmp_path, capsys):
+    mix = open_air([syllables(seed, 1.5) for seed in range(2)], CIRCLE, (-130, 100)).mix
+    options = ["--circle", "6,0.05", "--method", "af", "--plot", "--adm", str(tmp_path / "adm.wav")]
+    found, said = run_on(tmp_path, capsys, mix, *options)
+    assert found == pytest.approx([-130, 100], abs=2)
+    assert "only one" not in said
+    placed = re.findall(rb'coordinate="azimuth">([^<]+)<', (tmp_path / "adm.wav").read_bytes())
+    assert list(map(float, placed)) == pytest.approx([130, -100], abs=2)
+    assert (tmp_path / "out/in.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("name", DEVICES)
+def test_a_device_is_heard_through_its_microphones_alone(name, tmp_path, capsys):
+    layout = DEVICES[name]
+    audio = np.array([noise(1, seed=seed) for seed in range(len(layout))])
+    mics = [place for place in layout if place]
+    audio[[bool(place) for place in layout]] = open_air([syllables(0, 1)], mics, [150]).mix
+    found, said = run_on(tmp_path, capsys, audio, "--device", name, "--method", "mvdr")
+    assert found == pytest.approx([150], abs=2)
+    assert "microphone" not in said
+    assert "found only one source" in said
+    assert "--sources" in said
+
+
+@pytest.mark.parametrize("extra", [0, 1])
+def test_a_geometry_file_fits_with_or_without_its_other_channels(extra, tmp_path, capsys):
+    (tmp_path / "rig.txt").write_text("-\n" + "".join(f"{x:f} {y:f}\n" for x, y in CIRCLE))
+    audio = np.vstack([np.zeros((extra, RATE)), open_air([syllables(0, 1)], CIRCLE, [-110]).mix])
+    options = ["--geometry", str(tmp_path / "rig.txt"), "--method", "af", "--sources", "1"]
+    found, said = run_on(tmp_path, capsys, audio, *options)
+    assert found == pytest.approx([-110], abs=2)
+    assert "only one" not in said
+
+
+@pytest.mark.parametrize("seconds", [20, pytest.param(600, marks=pytest.mark.slow)])
+def test_a_meeting_keeps_each_talker_in_one_stem_and_is_labelled(seconds, tmp_path, capsys):
+    (mix, truth), turns = meeting(seconds, (2, 4) if seconds < 60 else (2, 25))
+    options = ["--circle", "6,0.05", "--labels", str(tmp_path / "who.txt")]
+    assert run_on(tmp_path, capsys, mix, *options)[0] == pytest.approx(AROUND, abs=4)
+    stems = np.concatenate([pc.read(tmp_path / f"out/in.source_{n}.wav")[0] for n in (1, 2, 3)])
+    labels = [line.split("\t") for line in (tmp_path / "who.txt").read_text().splitlines()]
+    assert [name for *_, name in labels] == [f"source_{who + 1}" for *_, who in turns]
+    for (start, end, who), label in zip(turns, labels, strict=True):
+        assert list(map(float, label[:2])) == pytest.approx([start, end], abs=0.45)
+        span = slice(int(start * RATE), int(end * RATE))
+        assert snr(truth[who, span], stems[who, span]) > 15
+        assert level(np.delete(stems[:, span], who, axis=0)) < level(truth[who, span]) - 20
 
 
 def test_a_dead_microphone_is_reported(take, tmp_path, capsys):

@@ -10,6 +10,8 @@ RATE = 16000
 PAPER_MICS = (-0.6, -0.2, -0.05, -0.015, 0.015, 0.05, 0.2, 0.6)
 SMALL_MICS = (-0.09, -0.02, 0.03, 0.1)
 AZIMUTHS = (-40, 5, 45)
+CIRCLE = tuple((0.05 * np.sin(a), 0.05 * np.cos(a)) for a in np.radians(range(0, 360, 60)))
+AROUND = (-130, -20, 100)
 
 
 class Take(NamedTuple):
@@ -36,30 +38,60 @@ def noise(seconds, rate=RATE, seed=0):
     return 0.1 * np.random.default_rng(seed).standard_normal(int(seconds * rate))
 
 
-def plane_wave(signal, mics, azimuth, rate=RATE):
+def points(mics):
+    rows = np.reshape(mics, (len(mics), -1))
+    return np.pad(rows, ((0, 0), (0, 3 - rows.shape[1])))
+
+
+def toward(azimuth, elevation=0):
+    across, up = np.radians(azimuth), np.radians(elevation)
+    return np.array([np.sin(across) * np.cos(up), np.cos(across) * np.cos(up), np.sin(up)])
+
+
+def plane_wave(signal, mics, azimuth, rate=RATE, elevation=0):
     """A distant source with no room. It reaches the larger positions first from the right."""
-    lead_s = np.array(mics)[:, None] * np.sin(np.radians(azimuth)) / 343
+    lead_s = (points(mics) @ toward(azimuth, elevation))[:, None] / 343
     hz = np.fft.rfftfreq(len(signal), 1 / rate)
     spectra = np.fft.rfft(signal) * np.exp(2j * np.pi * hz * lead_s)
     return np.fft.irfft(spectra, len(signal)).astype(np.float32)
 
 
-def open_air(signals, mics, azimuths, rate=RATE):
+def open_air(signals, mics, azimuths, rate=RATE, elevation=0):
     pairs = zip(signals, azimuths, strict=True)
-    return _take([plane_wave(signal, mics, azimuth, rate) for signal, azimuth in pairs], mics)
+    return _take([plane_wave(signal, mics, at, rate, elevation) for signal, at in pairs], mics)
 
 
-def in_room(signals, mics, azimuths):
-    """Sources 2 m away in a room with a reverberation time of 0.3 s."""
-    size, middle = [7, 6, 3], np.array([3.3, 1.2, 1.4])
-    absorption, _ = pyroomacoustics.inverse_sabine(0.3, size)
+def in_room(signals, mics, azimuths, reverberation_s=0.3, order=12):
+    """Sources 2 m from a line near one wall, or a little above any other array on a table."""
+    is_line = np.ndim(mics) == 1
+    size, middle = [7, 6, 3], np.array([3.3, 1.2, 1.4] if is_line else [3.3, 2.8, 0.8])
+    absorption, _ = pyroomacoustics.inverse_sabine(reverberation_s, size)
     room = pyroomacoustics.ShoeBox(
-        size, fs=RATE, materials=pyroomacoustics.Material(absorption), max_order=12
+        size, fs=RATE, materials=pyroomacoustics.Material(absorption), max_order=order
     )
-    room.add_microphone_array(np.array([np.add(middle, [x, 0, 0]) for x in mics]).T)
-    for signal, angle in zip(signals, np.radians(azimuths), strict=True):
-        room.add_source(np.add(middle, [2 * np.sin(angle), 2 * np.cos(angle), 0]), signal=signal)
+    room.add_microphone_array((middle + points(mics)).T)
+    for signal, azimuth in zip(signals, azimuths, strict=True):
+        room.add_source(middle + 2 * toward(azimuth, 0 if is_line else 15), signal=signal)
     return _take(room.simulate(return_premix=True)[..., : len(signals[0])], mics)
+
+
+def meeting(seconds, turn_s=(3, 9)):
+    """Three talkers round a table who take turns: the take, and each turn's times and talker."""
+    rng, turns, start = np.random.default_rng(0), [], 0.5
+    signals = np.zeros((3, seconds * RATE))
+    voices = [syllables(seed, 10) for seed in range(3)]
+    while (end := start + rng.uniform(*turn_s)) < seconds:
+        who = len(turns) if len(turns) < 3 else (turns[-1][2] + rng.integers(1, 3)) % 3
+        span = signals[who, int(start * RATE) : int(end * RATE)]
+        span[:] = np.resize(np.roll(voices[who], rng.integers(10 * RATE)), len(span))
+        turns.append((start, end, who))
+        start = end + 0.3
+    return in_room(signals, CIRCLE, AROUND), turns
+
+
+@functools.cache
+def table():
+    return in_room([syllables(seed, 4) for seed in range(3)], CIRCLE, AROUND)
 
 
 @functools.cache
@@ -73,6 +105,8 @@ def duo():
 
 
 def middle_microphone(mics):
+    if np.ndim(mics) == 2:
+        return np.linalg.norm(mics - np.mean(mics, axis=0), axis=1).round(4).argmin()
     return np.abs(np.array(mics) - (min(mics) + max(mics)) / 2 + 1e-6).argmin()
 
 

@@ -1,5 +1,6 @@
 """``plugincore separate``: one stem for each pan position."""
 
+import warnings
 from collections.abc import Sequence
 from enum import Enum
 from functools import partial
@@ -47,6 +48,12 @@ def process(
     unmixer = Unmixer(job.source, count, azimuths, method)
     if not unmixer.names:
         raise ValueError("nothing in it has a pan position; is it silent, or out of phase?")
+    if len(unmixer.names) == 1 and count is None and azimuths is None:
+        warnings.warn(
+            "found only one pan position; for the singer and the band use `plugincore vocals`, "
+            "or force a split with --sources 3 or --azimuths=-45,0,45",
+            stacklevel=1,
+        )
     names = [*unmixer.names, "residual"]
     with job.stem_writer(names, 2, adm=adm, azimuths_degrees=unmixer.azimuths) as stems:
         for stretch in unmixer.stretches():

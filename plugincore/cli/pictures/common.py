@@ -15,6 +15,16 @@ _COLUMNS = 1200
 _RANGE_DB = 80
 
 
+def blank_figure(inches: tuple[float, float], title: str | None) -> Figure:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=inches, dpi=120, layout="constrained")
+    if title:
+        # A file's name may hold dollar signs, or bytes that are not text.
+        figure.suptitle(title.encode(errors="replace").decode(), parse_math=False)
+    return figure
+
+
 def new_figure(
     rows: int = 1,
     *,
@@ -23,13 +33,8 @@ def new_figure(
     sharex: bool = True,
 ) -> tuple[Figure, list[Axes]]:
     """A figure with `rows` plots, one above the other."""
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(11, 2 + 2 * rows), dpi=120, layout="constrained")
+    figure = blank_figure((11, 2 + 2 * rows), title)
     axes = figure.subplots(rows, sharex=sharex, height_ratios=height_ratios, squeeze=False)
-    if title:
-        # A file's name may hold dollar signs, or bytes that are not text.
-        figure.suptitle(title.encode(errors="replace").decode(), parse_math=False)
     return figure, list(axes[:, 0])
 
 

@@ -6,9 +6,10 @@ from plugincore._audio import Audio
 from plugincore._native.dsp.af_plane import AfPlane
 from plugincore._native.dsp.spatial_mixture import scatter
 from plugincore._native.engine import Engine
-from plugincore.effects.array_geometry import engine_data
+from plugincore.effects.array_geometry import engine_data, hears_all_round
 from plugincore.effects.mvdr_beamformer import MVDRBeamformer
-from plugincore.offline.array.scene import Scene, steering
+from plugincore.offline.array.directions import Direction, degrees_from, steering
+from plugincore.offline.array.scene import Scene
 from plugincore.offline.array.spectra import Analysis, Spectra, hermitian, power, whitening
 
 FRAME_MS = 85  # 4096 points at 48 kHz
@@ -23,9 +24,9 @@ def af(audio: Audio, scene: Scene) -> Audio:
     azimuths, heights = AfPlane(scene.positions, analysis.bins, analysis.spacing_hz).peaks(spectra)
     sources = np.empty((analysis.bins, len(scene.wanted), spectra.shape[2]), np.complex64)
     paths = steering(scene.positions, analysis.hz, scene.wanted).astype(np.complex64)
-    for index, (azimuth, _) in enumerate(scene.wanted):
-        inside = np.abs(azimuths - np.float32(azimuth)) <= WIDTH_DEGREES / 2
-        microphone = _nearest_microphone(scene, azimuth)
+    for index, direction in enumerate(scene.wanted):
+        inside = degrees_from(azimuths, direction.azimuth_degrees) <= WIDTH_DEGREES / 2
+        microphone = _nearest_microphone(scene, direction)
         # Its direct sound is moved in time to the reference's, so that the stems line up.
         delay = paths[:, index, scene.reference] / paths[:, index, microphone]
         nearest = spectra[:, microphone] * delay[:, np.newaxis]
@@ -33,10 +34,12 @@ def af(audio: Audio, scene: Scene) -> Audio:
     return analysis.synthesise(sources, audio.shape[1])
 
 
-def _nearest_microphone(scene: Scene, azimuth: float) -> int:
-    """The one that lies as far toward an end of the array as the source does."""
-    across_m = scene.positions.max() * np.sin(np.radians(azimuth))
-    return int(np.abs(scene.positions - across_m).round(6).argmin())
+def _nearest_microphone(scene: Scene, direction: Direction) -> int:
+    """The one that lies as far toward an edge of the array as the source does."""
+    angle = np.radians(direction.azimuth_degrees)
+    toward = np.array([np.sin(angle), np.cos(angle) * hears_all_round(scene.positions), 0])
+    edge = np.linalg.norm(scene.positions[:, :2], axis=1).max() * toward
+    return int(np.linalg.norm(scene.positions - edge, axis=1).round(6).argmin())
 
 
 def mvdr(audio: Audio, scene: Scene) -> Audio:

@@ -12,6 +12,7 @@ from plugincore._native.dsp.stft import Transform, frame_length
 
 Spectra = NDArray[np.complex64]
 
+MOST_COMPONENTS = 8  # more microphones are reduced to this many principal components
 _WEAKEST_COMPONENT = 1e-6  # of the strongest's power; weaker ones are not raised any further
 
 
@@ -63,3 +64,7 @@ def whitening(spectra: Spectra, size: int) -> Spectra:
     powers, components = np.linalg.eigh(covariance)
     powers = np.maximum(powers[:, -size:], 0) + _WEAKEST_COMPONENT * powers[:, -1:] + 1e-20
     return hermitian(components[..., -size:]) / np.sqrt(powers)[..., np.newaxis]
+
+
+def whitened(spectra: Spectra) -> Spectra:
+    return whitening(spectra, MOST_COMPONENTS) @ spectra

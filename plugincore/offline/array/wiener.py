@@ -3,6 +3,8 @@
 In each bin, a frame's vector of microphone values is drawn from one complex angular central
 Gaussian for each source (Ito, Araki and Nakatani, 2016). The models start as the sources' direct
 paths and go on to learn their echoes. A prior shared between bins keeps them from changing places.
+The low band, where most of the sound and the longest echoes are, is dried first. Its sources are
+then separated once more by filters that span several frames, and get their echoes back.
 """
 
 from typing import NamedTuple
@@ -12,8 +14,18 @@ from numpy.typing import NDArray
 
 from plugincore._audio import Audio
 from plugincore._native.dsp.spatial_mixture import log_likelihood, scatter, share_out
-from plugincore.offline.array.scene import Scene, diffuse_coherence, steering
-from plugincore.offline.array.spectra import Analysis, Spectra, hermitian, power, whitening
+from plugincore.offline.array.directions import diffuse_coherence, steering
+from plugincore.offline.array.echoes import late_echoes, sharpened, with_echoes
+from plugincore.offline.array.scene import Scene
+from plugincore.offline.array.spectra import (
+    MOST_COMPONENTS,
+    Analysis,
+    Spectra,
+    hermitian,
+    power,
+    whitened,
+    whitening,
+)
 
 Shares = NDArray[np.float32]
 """``(bins, sources, frames)``, adding up to 1 over the sources."""
@@ -27,14 +39,20 @@ class Stage(NamedTuple):
 
 # Short frames are many, and settle who is who. Long frames hold more of each echo, and so give the
 # better filter. Sharpening by degrees keeps the early steps from fixing their mistakes.
-_COARSE = Stage(128, 8000, (0.25, 0.31, 0.38, 0.44, 0.51, 0.57, 0.64, 0.7))
-_FINE = Stage(256, 20000, (0.6, 0.6, 0.6, 0.6))
+_STAGES = (
+    Stage(64, 8000, (0.25, 0.4, 0.5)),
+    Stage(128, 8000, (0.4, 0.45, 0.5, 0.55, 0.6, 0.7)),
+    Stage(256, 20000, (0.6, 0.6, 0.6, 0.6)),
+)
 
-_MOST_COMPONENTS = 8  # more microphones are reduced to this many principal components
-_DIFFUSE = 0.3  # beside a direct path of 1, before anything is learnt
+_DRY_HZ = 4000
+_DRYING_FRAME_MS, _DRYING_TAPS, _DRYING_STEPS = 64, 48, 2
+_BEAM_FRAME_MS, _BEAM_STEPS = 128, 2
+
+_DIFFUSE = 0.5  # beside a direct path of 1, before anything is learnt
 _SENSOR_NOISE = 0.01
 _FIRST_SHARPNESS = 0.25
-_DIRECTION_WEIGHT = 0.1
+_DIRECTION_WEIGHT = 0.06
 _EARLIER_WEIGHT = 0.5
 _BAND_HZ = 1000  # the reach, to each side, of a source's activity
 _NEAR_BINS = 3  # and of a partial
@@ -42,18 +60,40 @@ _NEAR_BINS = 3  # and of a partial
 
 def separate(audio: Audio, scene: Scene) -> Audio:
     """Each wanted source as the reference microphone hears it."""
-    coarse = _run(_COARSE, audio, scene, None)
-    return _run(_FINE, audio, scene, coarse)[: len(scene.wanted)]
+    dry = _dried(audio, scene.rate)
+    sources = _run(_STAGES[0], dry, scene, None)
+    for stage in _STAGES[1:]:
+        sources = _run(stage, dry, scene, sources)
+    count = len(scene.wanted) + len(scene.others)
+    return _restored(sources[:count], audio, scene)[: len(scene.wanted)]
+
+
+def _dried(audio: Audio, rate: float) -> Audio:
+    analysis = Analysis(rate, _DRYING_FRAME_MS, 4, _DRY_HZ)
+    echoes = late_echoes(analysis.analyse(audio), 2, _DRYING_TAPS, _DRYING_STEPS)
+    return audio - analysis.synthesise(echoes, audio.shape[1])
+
+
+def _restored(sources: Audio, audio: Audio, scene: Scene) -> Audio:
+    analysis = Analysis(scene.rate, _BEAM_FRAME_MS, 4, _DRY_HZ)
+    spectra = analysis.analyse(audio)
+    white = whitened(spectra)
+    better = first = analysis.analyse(sources)
+    for _ in range(_BEAM_STEPS):
+        better = sharpened(white, better)
+    heard = with_echoes(better, spectra[:, [scene.reference]])
+    return sources + analysis.synthesise(heard - first, audio.shape[1])
 
 
 def _run(stage: Stage, audio: Audio, scene: Scene, earlier: Audio | None) -> Audio:
     analysis = Analysis(scene.rate, stage.frame_ms, 4, stage.top_hz)
     reference = analysis.transform.analyse(audio[scene.reference][np.newaxis])[0].T[:, np.newaxis]
     spectra = analysis.analyse(audio)
-    whiten = whitening(spectra, _MOST_COMPONENTS)
+    whiten = whitening(spectra, MOST_COMPONENTS)
+    shapes = _expected_shapes(scene, analysis, whiten * _gains(spectra, analysis))
     spectra = whiten @ spectra
 
-    evidence = log_likelihood(spectra, _expected_shapes(scene, analysis, whiten))[0]
+    evidence = log_likelihood(spectra, shapes)[0]
     if earlier is None:
         shares = np.exp(_FIRST_SHARPNESS * (evidence - evidence.max(axis=1, keepdims=True)))
     else:
@@ -71,6 +111,12 @@ def _run(stage: Stage, audio: Audio, scene: Scene, earlier: Audio | None) -> Aud
         share_out(scores, shares, round(_BAND_HZ / analysis.spacing_hz), _NEAR_BINS)
         shares = scores
     return analysis.synthesise(_filtered(spectra, reference, shares), audio.shape[1])
+
+
+def _gains(spectra: Spectra, analysis: Analysis) -> NDArray[np.float32]:
+    """Each microphone's sensitivity beside the rest, since all hear about the same spectrum."""
+    levels = power(spectra[analysis.hz < _DRY_HZ]).mean(axis=2) + np.float32(1e-20)
+    return np.sqrt(np.median(levels / levels.mean(axis=1, keepdims=True), axis=0))
 
 
 def _expected_shapes(scene: Scene, analysis: Analysis, whiten: Spectra) -> Spectra:

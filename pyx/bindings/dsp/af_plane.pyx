@@ -12,13 +12,17 @@ cdef class AfPlane:
     cdef Scanner scanner
     cdef int bins
 
-    def __cinit__(self, positions_m, int bins, double spacing_hz):
-        cdef const float[::1] positions = np.ascontiguousarray(positions_m, np.float32)
+    def __cinit__(self, positions_m, int bins, double spacing_hz, double elevation_degrees=0,
+                  double curvature=0):
+        given = np.reshape(positions_m, (len(positions_m), -1))
+        cdef const float[:, ::1] positions = np.ascontiguousarray(
+            np.pad(given, ((0, 0), (0, 3 - given.shape[1]))), np.float32
+        )
         if not 2 <= positions.shape[0] <= PC_MOST_CHANNELS or bins < 1:
             raise ValueError(f"an AF plane needs bins, and 2 to {PC_MOST_CHANNELS} microphones")
         self.bins = bins
-        scanner_prepare(&self.scanner, &self.arena, &positions[0], positions.shape[0], bins,
-                        spacing_hz)
+        scanner_prepare(&self.scanner, &self.arena, &positions[0, 0], positions.shape[0], bins,
+                        spacing_hz, elevation_degrees, curvature)
         check_prepared(&self.arena, "an AF plane")
 
     def __dealloc__(self):
@@ -32,8 +36,8 @@ cdef class AfPlane:
     def peaks(self, spectra):
         cdef const float[:, :, ::1] x = self.pairs(spectra)
         cdef Py_ssize_t stride = x.shape[2], frames = stride // 2, k, t
-        found = np.empty((self.bins, frames), np.int8), np.empty((self.bins, frames), np.float32)
-        cdef signed char[:, ::1] azimuths = found[0]
+        found = np.empty((self.bins, frames), np.int16), np.empty((self.bins, frames), np.float32)
+        cdef short[:, ::1] azimuths = found[0]
         cdef float[:, ::1] magnitudes = found[1]
         with nogil:
             mode = pc_denormals_off()

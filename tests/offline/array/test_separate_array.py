@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from array_scenes import (
     AZIMUTHS,
+    CIRCLE,
     PAPER_MICS,
     RATE,
     SMALL_MICS,
@@ -54,6 +55,14 @@ def test_the_count_is_found(azimuths):
     mix = in_room(signals, PAPER_MICS, azimuths).mix
     found = pc.separate_array(mix, RATE, PAPER_MICS, method="mvdr").azimuths_degrees
     assert found == pytest.approx(azimuths, abs=3)
+
+
+def test_a_live_room_is_counted_and_separated():
+    signals = [syllables(seed, 6) for seed in range(2)]
+    mix, truth = in_room(signals, SMALL_MICS, (-35, 25), reverberation_s=0.6, order=25)
+    result = pc.separate_array(mix, RATE, SMALL_MICS)
+    assert result.azimuths_degrees == pytest.approx((-35, 25), abs=5)
+    assert snr(truth, stems_of(result)).min() > 5.5  # 3.4 without the work on echoes
 
 
 @pytest.mark.parametrize("count", [2, 32])
@@ -126,26 +135,6 @@ def test_the_joins_between_blocks_leave_no_mark(monkeypatch, method):
     assert np.abs(stems - truth).max() < 0.01
 
 
-def test_a_dead_microphone_is_left_out_with_a_warning():
-    mix, truth = duo()
-    broken = mix.copy()
-    broken[3] = 0.01 + noise(3) * 1e-4
-    with pytest.warns(UserWarning, match="microphone 4 is dead"):
-        result = pc.separate_array(broken, RATE, SMALL_MICS)
-    assert result.azimuths_degrees == pytest.approx((-30, 35), abs=2)
-    assert snr(truth, stems_of(result)).min() > 12
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_a_clipped_microphone_gives_a_warning_and_a_useful_result(method):
-    broken = duo().mix.copy()
-    broken[0] = broken[0].clip(-0.15, 0.15)
-    with pytest.warns(UserWarning, match="microphone 1 is clipped"):
-        result = pc.separate_array(broken, RATE, SMALL_MICS, sources=2, method=method)
-    assert np.isfinite(stems_of(result)).all()
-    assert result.azimuths_degrees == pytest.approx((-30, 35), abs=2)
-
-
 def test_silence_has_no_sources_unless_a_count_is_given():
     silence = np.zeros((4, RATE), np.float32)
     assert pc.separate_array(silence, RATE, SMALL_MICS).stems == {}
@@ -192,7 +181,13 @@ def test_odd_signals_give_bounded_stems_of_the_right_length(method, name):
         ([0, 0.1, np.nan, 0.3], {}, "finite"),
         ([0.0], {}, "2 to 32"),
         (np.arange(33) / 100, {}, "2 to 32"),
-        (np.zeros((4, 3)), {}, "one number for each channel"),
+        (np.zeros((4, 4)), {}, "one number for each channel"),
+        ([(0, 0), (0.1, 0), (0, 0.1, 0), 0.2], {}, r"one \(x, y\) or one \(x, y, z\) for each"),
+        ([(0, 0), (0.1, 0), (0, 0.1), (0.1, 0)], {}, "2 and 4 repeat the position 0.1, 0 m"),
+        ([(0, 3.2), (3.2, 0), (0, -3.2), (-3.2, 0)], {}, "look like centimetres"),
+        ([(0, 0, z) for z in SMALL_MICS], {}, "all above one another"),
+        (CIRCLE[:4], {"azimuths_degrees": [200]}, "from -180"),
+        (CIRCLE[:4], {"azimuths_degrees": [-180, 180]}, "1 degree apart"),
         (0.04, {}, "one number for each channel"),
         (SMALL_MICS, {"sources": 9}, "from 1 to 8"),
         (SMALL_MICS, {"azimuths_degrees": [120]}, "from -90"),

@@ -107,3 +107,11 @@ def test_the_command_refuses_mono_in_one_line(tmp_path, capsys):
     assert main(["separate", str(tmp_path / "mono.wav"), "-o", str(tmp_path / "stems")]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert "takes 2 channels, but this audio has 1" in line
+
+
+@pytest.mark.parametrize("options", [[], ["--sources", "1"]])
+def test_the_command_says_what_helps_when_it_finds_one_source(options, tmp_path, capsys):
+    soundfile.write(tmp_path / "song.wav", panned_parts([0])[0].T, RATE)
+    assert main(["separate", str(tmp_path / "song.wav"), "-o", f"{tmp_path}/out/", *options]) == 0
+    said = " ".join(capsys.readouterr().err.split())
+    assert ("plugincore vocals" in said and "--sources" in said) == (not options)
