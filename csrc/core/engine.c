@@ -29,6 +29,7 @@ struct pc_engine {
     bool running;
     float *input[PC_MOST_CHANNELS], *sidechain[PC_MOST_CHANNELS], *output[PC_MOST_OUTPUTS];
     glide glides[PC_MOST_PARAMETERS];
+    double as_prepared[PC_MOST_PARAMETERS];
 };
 
 pc_engine *pc_engine_create(pc_settings *settings)
@@ -69,7 +70,7 @@ const pc_control *pc_control_named(pc_setup *setup, const char *name)
 
 double pc_option(pc_setup *setup, const char *name)
 {
-    return pc_settings_get(setup->engine->settings, index_of(setup, name));
+    return setup->engine->as_prepared[index_of(setup, name)];
 }
 
 pc_weights pc_model(pc_setup *setup, const char *name, int version)
@@ -81,6 +82,11 @@ pc_weights pc_model(pc_setup *setup, const char *name, int version)
     return model->weights;
 }
 
+static int out_channels(const pc_settings *settings, const pc_format *format)
+{
+    return format->out_channels ? format->out_channels : settings->outputs_for[format->channels];
+}
+
 static bool accepts(const pc_settings *settings, const pc_format *format)
 {
     return format->sample_rate >= settings->lowest_rate
@@ -88,7 +94,7 @@ static bool accepts(const pc_settings *settings, const pc_format *format)
         && format->channels >= 1 && format->channels <= PC_MOST_CHANNELS
         && format->sidechain_channels >= 0 && format->sidechain_channels <= PC_MOST_CHANNELS
         && settings->outputs_for[format->channels] > 0
-        && settings->outputs_for[format->channels] * (1 + settings->port_count) <= PC_MOST_OUTPUTS;
+        && out_channels(settings, format) * (1 + settings->port_count) <= PC_MOST_OUTPUTS;
 }
 
 static void take_buffers(pc_arena *arena, float **buffers, int count, int length)
@@ -102,6 +108,8 @@ pc_status pc_engine_prepare(pc_engine *engine, const pc_format *format)
     const pc_settings *settings = engine->settings;
     pc_arena *arena = &engine->arena;
     pc_arena_free(arena);
+    for (int index = 0; index < settings->parameter_count + settings->option_count; index++)
+        engine->as_prepared[index] = pc_settings_get(settings, index);
     if (!accepts(settings, format))
         return PC_BAD_FORMAT;
     arena->limit = format->memory_limit;
@@ -112,7 +120,7 @@ pc_status pc_engine_prepare(pc_engine *engine, const pc_format *format)
     pc_setup setup = {
         .sample_rate = format->sample_rate,
         .channels = format->channels,
-        .out_channels = settings->outputs_for[format->channels],
+        .out_channels = out_channels(settings, format),
         .sidechain_channels = format->sidechain_channels,
         .data = settings->data,
         .arena = arena,
@@ -148,6 +156,17 @@ pc_status pc_engine_prepare(pc_engine *engine, const pc_format *format)
 const char *pc_engine_complaint(const pc_engine *engine)
 {
     return engine->arena.complaint[0] ? engine->arena.complaint : "its data do not fit the audio";
+}
+
+bool pc_engine_is_outdated(const pc_engine *engine)
+{
+    const pc_settings *settings = engine->settings;
+    for (int option = 0; option < settings->option_count; option++) {
+        int index = settings->parameter_count + option;
+        if (engine->as_prepared[index] != pc_settings_get(settings, index))
+            return true;
+    }
+    return false;
 }
 
 int pc_engine_latency(const pc_engine *engine) { return engine->latency; }
@@ -207,7 +226,7 @@ static void take_in(const float *const *from, size_t done, float **to, int fille
                     size_t count)
 {
     for (int channel = 0; channel < channels; channel++)
-        if (from)
+        if (from && from[channel])
             copy_clean(from[channel] + done, to[channel] + filled, count);
         else
             memset(to[channel] + filled, 0, count * sizeof(float));
@@ -232,7 +251,8 @@ void pc_engine_process(pc_engine *engine, const float *const *input, const float
         take_in(input, done, engine->input, filled, engine->channels, run);
         take_in(sidechain, done, engine->sidechain, filled, engine->sidechain_channels, run);
         for (int channel = 0; output && channel < engine->output_count; channel++)
-            memcpy(output[channel] + done, engine->output[channel] + filled, run * sizeof(float));
+            if (output[channel])
+                memcpy(output[channel] + done, engine->output[channel] + filled, run * sizeof(float));
         engine->filled = run == room ? 0 : filled + (int)run;
         if (run == room) {
             advance_controls(engine, false);

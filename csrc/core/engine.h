@@ -1,4 +1,4 @@
-/* The engine contract. The direct call, the graph and the VST3 bridge all drive it.
+/* The engine contract. The direct call, the graph and the plugins all drive it.
  *
  * An algorithm says how to process one hop of a size that it chooses. An engine wraps it with
  * all that effects have in common: blocks of any size, bad samples, denormals and gliding
@@ -70,6 +70,7 @@ typedef enum pc_status { PC_OK, PC_NO_MEMORY, PC_BAD_FORMAT, PC_REFUSED } pc_sta
 typedef struct pc_format {
     double sample_rate;
     int channels, sidechain_channels;
+    int out_channels;    /* 0 for the settings' own; else one of the effect's declared widths */
     bool ports;          /* whether the ports follow the main output */
     size_t memory_limit; /* bytes, or 0 */
 } pc_format;
@@ -84,6 +85,9 @@ pc_status pc_engine_prepare(pc_engine *engine, const pc_format *format);
 /* After PC_REFUSED, what was wrong. */
 const char *pc_engine_complaint(const pc_engine *engine);
 
+/* Whether an option has changed since the engine was last prepared. */
+bool pc_engine_is_outdated(const pc_engine *engine);
+
 int pc_engine_latency(const pc_engine *engine);
 
 /* Forgets all audio. Parameters take their values at once when the next stream starts. */
@@ -93,7 +97,7 @@ void pc_engine_reset(pc_engine *engine);
 void pc_engine_override(pc_engine *engine, int index, double value);
 
 /* `count` samples in, `count` out, late by the latency. Outputs may be the input buffers. A NULL
- * `input` or `sidechain` is silence, as are NaN and infinity; a NULL `output` is discarded. */
+ * input, whole or of one channel, is silence, as are NaN and infinity; a NULL output is dropped. */
 void pc_engine_process(pc_engine *engine, const float *const *input, const float *const *sidechain,
                        float *const *output, size_t count);
 

@@ -47,6 +47,19 @@ pc_settings *pc_settings_create(const pc_effect *effect, const pc_bundled_model 
     return settings;
 }
 
+pc_settings *pc_settings_copy(pc_settings *settings)
+{
+    pc_settings *copy = pc_settings_create(settings->effect, settings->models, settings->data);
+    if (!copy)
+        return NULL;
+    pc_weights data = copy->data;
+    *copy = *settings;
+    copy->data = data;
+    for (int index = 0; index < copy->parameter_count + copy->option_count; index++)
+        pc_settings_set(copy, index, pc_settings_get(settings, index));
+    return copy;
+}
+
 pc_settings *pc_settings_retain(pc_settings *settings)
 {
     if (settings)
@@ -108,7 +121,7 @@ double pc_parameter_value(const pc_parameter *parameter, double position)
     if (position >= 1)
         return parameter->maximum;
     if (parameter->kind >= PC_SWITCH)
-        return round(position * parameter->maximum);
+        return floor(position * (parameter->maximum + 1)); /* equal shares, as VST3 asks */
     double range = parameter->maximum - parameter->minimum, step = round(position * HOST_STEPS);
     if (fabs(position * HOST_STEPS - step) > 1e-3)
         return roundest(parameter->minimum + position * range, HOST_PRECISION * range);

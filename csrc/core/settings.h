@@ -31,6 +31,7 @@ typedef struct pc_settings {
 /* The effect's defaults and a copy of `data`, with one reference. NULL for want of memory. */
 pc_settings *pc_settings_create(const pc_effect *effect, const pc_bundled_model *models,
                                 pc_weights data);
+pc_settings *pc_settings_copy(pc_settings *settings); /* which shares nothing with them */
 pc_settings *pc_settings_retain(pc_settings *settings);
 void pc_settings_release(pc_settings *settings);
 

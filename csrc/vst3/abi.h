@@ -1,4 +1,4 @@
-/* The part of the VST3 binary interface that the bridge uses, declared in C.
+/* The part of the VST3 binary interface that the module uses, declared in C.
  *
  * An object starts with a pointer to its table of methods. The order of methods and fields is
  * fixed by the interface; the names are ours.
@@ -27,28 +27,31 @@ enum { VST_OK = 0, VST_FALSE = 1 };
     {(uint8_t)(a), (uint8_t)((a) >> 8), (uint8_t)((a) >> 16), (uint8_t)((a) >> 24), \
      (uint8_t)((b) >> 16), (uint8_t)((b) >> 24), (uint8_t)(b), (uint8_t)((b) >> 8), \
      VST_BIG(c), VST_BIG(d)}
-#define VST_EXPORT __declspec(dllexport)
 #else
 #define VST_NO_INTERFACE (-1)
 #define VST_INVALID 2
 #define VST_NOT_IMPLEMENTED 3
 #define VST_ID(a, b, c, d) {VST_BIG(a), VST_BIG(b), VST_BIG(c), VST_BIG(d)}
-#define VST_EXPORT __attribute__((visibility("default")))
 #endif
 
 #define VST_UNKNOWN_ID VST_ID(0x00000000, 0x00000000, 0xC0000000, 0x00000046)
 #define VST_PLUGIN_BASE_ID VST_ID(0x22888DDB, 0x156E45AE, 0x8358B348, 0x08190625)
 #define VST_FACTORY_ID VST_ID(0x7A4D811C, 0x52114A1F, 0xAED9D2EE, 0x0B43BF9F)
+#define VST_FACTORY_2_ID VST_ID(0x0007B650, 0xF24B4C0B, 0xA464EDB9, 0xF00B2ABB)
 #define VST_COMPONENT_ID VST_ID(0xE831FF31, 0xF2D54301, 0x928EBBEE, 0x25697802)
 #define VST_PROCESSOR_ID VST_ID(0x42043F99, 0xB7DA453C, 0xA569E79D, 0x9AAEC33D)
 #define VST_CONTROLLER_ID VST_ID(0xDCD7BBE3, 0x7742448D, 0xA874AACC, 0x979C759E)
 
 #define VST_IS(id, KNOWN) (memcmp(id, (const vst_id)KNOWN, sizeof(vst_id)) == 0)
 
-enum { VST_AUDIO = 0 };                 /* media */
-enum { VST_INPUT = 0, VST_OUTPUT = 1 }; /* directions */
-enum { VST_FLOAT32 = 0 };               /* sample formats */
-enum { VST_ACTIVE_BY_DEFAULT = 1, VST_AUTOMATABLE = 1 };
+enum { VST_AUDIO = 0 };                            /* media */
+enum { VST_INPUT = 0, VST_OUTPUT = 1 };            /* directions */
+enum { VST_FLOAT32 = 0 };                          /* sample formats */
+enum { VST_MAIN = 0, VST_AUXILIARY = 1 };          /* types of bus */
+enum { VST_ACTIVE_BY_DEFAULT = 1 };                /* flags of a bus */
+enum { VST_AUTOMATABLE = 1, VST_LIST = 8 };        /* flags of a parameter */
+enum { VST_LATENCY_CHANGED = 8 };                  /* reasons to restart */
+#define VST_INFINITE_TAIL UINT32_MAX
 
 static inline void vst_set_text(uint16_t *text, const char *ascii)
 {
@@ -85,6 +88,12 @@ typedef const struct vst_changes_methods {
     vst_queue *(*queue)(void *self, int32_t index);
 } *vst_changes;
 
+typedef const struct vst_handler_methods {
+    vst_unknown unknown;
+    void (*edits[3])(void); /* for plugins with an editor */
+    vst_result (*restart)(void *self, int32_t reasons);
+} *vst_handler;
+
 /* ---- Records ---- */
 
 typedef struct vst_factory_info {
@@ -97,6 +106,12 @@ typedef struct vst_class_info {
     int32_t most_instances;
     char category[32], name[64];
 } vst_class_info;
+
+typedef struct vst_class_details {
+    vst_class_info info;
+    uint32_t flags;
+    char kinds[128], vendor[64], version[64], interface_version[64];
+} vst_class_details;
 
 typedef struct vst_bus_info {
     int32_t media, direction, channels;
@@ -139,6 +154,7 @@ typedef struct vst_factory_methods {
     int32_t (*class_count)(void *self);
     vst_result (*class_info)(void *self, int32_t index, vst_class_info *info);
     vst_result (*create)(void *self, const uint8_t *class_id, const uint8_t *id, void **made);
+    vst_result (*class_details)(void *self, int32_t index, vst_class_details *details);
 } vst_factory_methods;
 
 typedef struct vst_plugin_base {
@@ -188,7 +204,7 @@ typedef struct vst_controller_methods {
     double (*to_position)(void *self, uint32_t id, double value);
     double (*get_position)(void *self, uint32_t id);
     vst_result (*set_position)(void *self, uint32_t id, double position);
-    vst_result (*set_handler)(void *self, void *handler);
+    vst_result (*set_handler)(void *self, vst_handler *handler);
     void *(*create_view)(void *self, const char *name);
 } vst_controller_methods;
 

@@ -1,39 +1,62 @@
-/* The module's entry points. It holds no effect of its own: Python offers it the settings of one,
- * and until the offer is withdrawn any host in the process that loads the module gets that effect.
+/* The module's entry points, and the classes that it lists.
+ *
+ * It lists the stand-alone effects, unless Python offers it the settings of an effect: until that
+ * offer is withdrawn, any host in the process that loads this file gets that effect alone.
  */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "plugin.h"
 
-static atomic_flag offer_lock = ATOMIC_FLAG_INIT;
-static pc_settings *offer;
+/* One living instance shares the settings with Python, and any others get copies. Hosts make and
+ * drop an instance to scan a module, so the link passes on when its holder dies. */
+typedef struct offer {
+    pc_settings *settings;
+    const plugin *linked;
+    struct offer *earlier;
+} offer;
 
-static void lock(void) { while (atomic_flag_test_and_set(&offer_lock)) {} }
-static void unlock(void) { atomic_flag_clear(&offer_lock); }
+static atomic_bool offers_lock;
+static offer *offers;
 
-/* Any thread. Keeps a reference until the next call. NULL withdraws the offer. */
-VST_EXPORT void plugincore_offer(pc_settings *settings)
+/* Any thread. Offers nest. False for want of memory. */
+PC_EXPORT int plugincore_offer(pc_settings *settings)
 {
-    lock();
-    pc_settings *withdrawn = offer;
-    offer = pc_settings_retain(settings);
-    unlock();
-    pc_settings_release(withdrawn);
+    offer *made = malloc(sizeof *made);
+    if (!made)
+        return false;
+    lock(&offers_lock);
+    *made = (offer){pc_settings_retain(settings), NULL, offers};
+    offers = made;
+    unlock(&offers_lock);
+    return true;
 }
 
-/* The caller releases the result. */
-static pc_settings *take_offer(void)
+PC_EXPORT void plugincore_withdraw(void)
 {
-    lock();
-    pc_settings *settings = pc_settings_retain(offer);
-    unlock();
-    return settings;
+    lock(&offers_lock);
+    offer *withdrawn = offers;
+    offers = withdrawn->earlier;
+    unlock(&offers_lock);
+    pc_settings_release(withdrawn->settings);
+    free(withdrawn);
+}
+
+void factory_forget(const plugin *instance)
+{
+    lock(&offers_lock);
+    for (offer *each = offers; each; each = each->earlier)
+        if (each->linked == instance)
+            each->linked = NULL;
+    unlock(&offers_lock);
 }
 
 static vst_result query(void *self, const uint8_t *id, void **found)
 {
-    *found = VST_IS(id, VST_UNKNOWN_ID) || VST_IS(id, VST_FACTORY_ID) ? self : NULL;
-    return *found ? VST_OK : VST_NO_INTERFACE;
+    bool known = VST_IS(id, VST_UNKNOWN_ID) || VST_IS(id, VST_FACTORY_ID)
+        || VST_IS(id, VST_FACTORY_2_ID);
+    *found = known ? self : NULL;
+    return known ? VST_OK : VST_NO_INTERFACE;
 }
 
 static uint32_t always_alive(void *self) { return 1; }
@@ -44,33 +67,86 @@ static vst_result factory_info(void *self, vst_factory_info *info)
     return VST_OK;
 }
 
-static int32_t class_count(void *self)
+static const char *kind_of(const pc_effect *effect)
 {
-    pc_settings *settings = take_offer();
-    int32_t count = settings != NULL;
-    pc_settings_release(settings);
-    return count;
+    bool widens = effect->widths[0].outputs > effect->widths[0].inputs;
+    return effect->sidechain ? "Fx|Dynamics" : widens ? "Fx|Up-Downmix" : "Fx";
+}
+
+static void describe(const pc_effect *effect, const char *name, vst_class_details *details)
+{
+    *details = (vst_class_details){
+        .info = {
+            .id = VST_ID(0x706C7567, 0x696E636F, 0x72650001, pc_id_of_name(name)),
+            .most_instances = INT32_MAX,
+            .category = "Audio Module Class",
+        },
+        .vendor = "plugincore",
+        .interface_version = "VST 3.6.0",
+    };
+    snprintf(details->info.name, sizeof details->info.name, "%s", name);
+    snprintf(details->kinds, sizeof details->kinds, "%s", kind_of(effect));
+    snprintf(details->version, sizeof details->version, "%s", pc_version);
+}
+
+static vst_result class_details(void *self, int32_t index, vst_class_details *details)
+{
+    lock(&offers_lock);
+    const pc_effect *effect = !offers ? pc_standalone_effect(index)
+                            : index == 0 ? offers->settings->effect : NULL;
+    if (effect)
+        describe(effect, offers ? offers->settings->name : effect->name, details);
+    unlock(&offers_lock);
+    return effect ? VST_OK : VST_INVALID;
 }
 
 static vst_result class_info(void *self, int32_t index, vst_class_info *info)
 {
-    pc_settings *settings = index == 0 ? take_offer() : NULL;
-    if (!settings)
-        return VST_INVALID;
-    *info = (vst_class_info){
-        .id = VST_ID(0x706C7567, 0x696E636F, 0x72650001, id_of_name(settings->name)),
-        .most_instances = INT32_MAX,
-        .category = "Audio Module Class",
-    };
-    snprintf(info->name, sizeof info->name, "%s", settings->name);
-    pc_settings_release(settings);
-    return VST_OK;
+    vst_class_details details;
+    vst_result result = class_details(self, index, &details);
+    if (result == VST_OK)
+        *info = details.info;
+    return result;
+}
+
+static int32_t class_count(void *self)
+{
+    vst_class_details details;
+    int32_t count = 0;
+    while (class_details(self, count, &details) == VST_OK)
+        count++;
+    return count;
+}
+
+static bool is_class(const pc_effect *effect, const char *name, const uint8_t *class_id)
+{
+    vst_class_details details;
+    describe(effect, name, &details);
+    return memcmp(details.info.id, class_id, sizeof(vst_id)) == 0;
+}
+
+/* The caller holds the lock, and releases the result. */
+static pc_settings *settings_for(const uint8_t *class_id)
+{
+    const pc_effect *effect;
+    if (offers && !is_class(offers->settings->effect, offers->settings->name, class_id))
+        return NULL;
+    if (offers)
+        return (offers->linked ? pc_settings_copy : pc_settings_retain)(offers->settings);
+    for (int index = 0; (effect = pc_standalone_effect(index)); index++)
+        if (is_class(effect, effect->name, class_id))
+            return pc_standalone_settings(effect);
+    return NULL;
 }
 
 static vst_result create(void *self, const uint8_t *class_id, const uint8_t *id, void **made)
 {
-    pc_settings *settings = take_offer();
-    plugin *instance = settings ? plugin_create(settings) : NULL;
+    lock(&offers_lock);
+    pc_settings *settings = settings_for(class_id);
+    plugin *instance = settings ? plugin_create(settings, !offers) : NULL;
+    if (offers && !offers->linked)
+        offers->linked = instance;
+    unlock(&offers_lock);
     pc_settings_release(settings);
     *made = NULL;
     if (!instance)
@@ -80,22 +156,23 @@ static vst_result create(void *self, const uint8_t *class_id, const uint8_t *id,
     return result;
 }
 
-VST_EXPORT void *GetPluginFactory(void)
+PC_EXPORT void *GetPluginFactory(void)
 {
     static const vst_factory_methods methods = {
-        {query, always_alive, always_alive}, factory_info, class_count, class_info, create,
+        {query, always_alive, always_alive},
+        factory_info, class_count, class_info, create, class_details,
     };
     static const vst_factory_methods *factory = &methods;
     return &factory;
 }
 
 #if defined(_WIN32)
-VST_EXPORT bool InitDll(void) { return true; }
-VST_EXPORT bool ExitDll(void) { return true; }
+PC_EXPORT bool InitDll(void) { return true; }
+PC_EXPORT bool ExitDll(void) { return true; }
 #elif defined(__APPLE__)
-VST_EXPORT bool bundleEntry(void *bundle) { return true; }
-VST_EXPORT bool bundleExit(void) { return true; }
+PC_EXPORT bool bundleEntry(void *bundle) { return true; }
+PC_EXPORT bool bundleExit(void) { return true; }
 #else
-VST_EXPORT bool ModuleEntry(void *library) { return true; }
-VST_EXPORT bool ModuleExit(void) { return true; }
+PC_EXPORT bool ModuleEntry(void *library) { return true; }
+PC_EXPORT bool ModuleExit(void) { return true; }
 #endif

@@ -3,20 +3,21 @@
 
 #include <stdlib.h>
 
-plugin *plugin_create(pc_settings *settings)
+plugin *plugin_create(pc_settings *settings, bool standalone)
 {
     plugin *self = calloc(1, sizeof *self);
-    if (!self || !(self->engine = pc_engine_create(settings))) {
-        free(self);
+    if (!self)
         return NULL;
-    }
     self->component = &component_methods;
     self->processor = &processor_methods;
     self->controller = &controller_methods;
     atomic_init(&self->references, 1);
-    self->settings = settings; /* kept alive by the engine */
-    self->speakers[VST_INPUT] = self->speakers[VST_OUTPUT] = widest_speakers(settings);
-    self->status = PC_BAD_FORMAT;
+    self->settings = pc_settings_retain(settings);
+    self->standalone = standalone;
+    self->parameter_count = settings->parameter_count + (standalone ? settings->option_count : 0);
+    self->prepared.status = PC_NO_MEMORY;
+    atomic_init(&self->sidechain_active, true);
+    buses_start(self);
     return self;
 }
 
@@ -42,7 +43,9 @@ uint32_t plugin_release(plugin *self)
 {
     uint32_t left = atomic_fetch_sub(&self->references, 1) - 1;
     if (left == 0) {
-        pc_engine_destroy(self->engine);
+        factory_forget(self);
+        pc_engine_destroy(self->prepared.engine);
+        pc_settings_release(self->settings);
         free(self);
     }
     return left;
@@ -53,32 +56,46 @@ PLUGIN_UNKNOWN(component)
 static vst_result controller_class(void *self, uint8_t *id) { return VST_NOT_IMPLEMENTED; }
 static vst_result set_io_mode(void *self, int32_t mode) { return VST_NOT_IMPLEMENTED; }
 static vst_result routing(void *self, void *input, void *output) { return VST_NOT_IMPLEMENTED; }
-static int32_t bus_count(void *self, int32_t media, int32_t direction) { return media == VST_AUDIO; }
 
-static bool is_bus(int32_t media, int32_t direction, int32_t index)
+static vst_result terminate(void *self)
 {
-    return media == VST_AUDIO && index == 0 && (direction == VST_INPUT || direction == VST_OUTPUT);
+    plugin_set_handler(PLUGIN_OF(self, component), NULL);
+    return VST_OK;
+}
+
+static int32_t count_buses(void *self, int32_t media, int32_t direction)
+{
+    return media == VST_AUDIO ? bus_count(PLUGIN_OF(self, component), direction) : 0;
 }
 
 static vst_result bus_info(void *self, int32_t media, int32_t direction, int32_t index,
                            vst_bus_info *info)
 {
-    if (!is_bus(media, direction, index))
+    const plugin *owner = PLUGIN_OF(self, component);
+    int bus = bus_at(owner, direction, index);
+    if (media != VST_AUDIO || bus < 0)
         return VST_INVALID;
     *info = (vst_bus_info){
         .media = media,
         .direction = direction,
-        .channels = speaker_count(PLUGIN_OF(self, component)->speakers[direction]),
+        .channels = speaker_count(owner->speakers[bus]),
+        .type = bus == SIDECHAIN ? VST_AUXILIARY : VST_MAIN,
         .flags = VST_ACTIVE_BY_DEFAULT,
     };
-    vst_set_text(info->name, direction == VST_INPUT ? "Input" : "Output");
+    const char *names[BUSES] = {"input", "output", owner->settings->effect->sidechain};
+    set_title(info->name, names[bus], "");
     return VST_OK;
 }
 
 static vst_result activate_bus(void *self, int32_t media, int32_t direction, int32_t index,
                                uint8_t active)
 {
-    return is_bus(media, direction, index) ? VST_OK : VST_INVALID;
+    int bus = bus_at(PLUGIN_OF(self, component), direction, index);
+    if (media != VST_AUDIO || bus < 0)
+        return VST_INVALID;
+    if (bus == SIDECHAIN)
+        atomic_store(&PLUGIN_OF(self, component)->sidechain_active, active != 0);
+    return VST_OK;
 }
 
 /* Pedalboard activates again, mid-stream, whenever its blocks grow. Only deactivation clears. */
@@ -87,22 +104,26 @@ static vst_result set_active(void *self, uint8_t active)
     if (active)
         plugin_prepare(PLUGIN_OF(self, component));
     else
-        pc_engine_reset(PLUGIN_OF(self, component)->engine);
+        plugin_reset(PLUGIN_OF(self, component));
     return VST_OK;
 }
 
 static vst_result set_state(void *self, vst_stream *stream)
 {
-    return state_read(PLUGIN_OF(self, component)->settings, stream);
+    plugin *owner = PLUGIN_OF(self, component);
+    vst_result result = state_read(owner->settings, owner->parameter_count, stream);
+    plugin_follow_options(owner);
+    return result;
 }
 
 static vst_result get_state(void *self, vst_stream *stream)
 {
-    return state_write(PLUGIN_OF(self, component)->settings, stream);
+    const plugin *owner = PLUGIN_OF(self, component);
+    return state_write(owner->settings, owner->parameter_count, stream);
 }
 
 const vst_component_methods component_methods = {
-    {{query, retain, release}, plugin_initialise, plugin_terminate},
-    controller_class, set_io_mode, bus_count, bus_info, routing, activate_bus, set_active,
+    {{query, retain, release}, plugin_initialise, terminate},
+    controller_class, set_io_mode, count_buses, bus_info, routing, activate_bus, set_active,
     set_state, get_state,
 };

@@ -1,91 +1,83 @@
-/* The plugin's audio side: channel counts, preparation and blocks. */
+/* The plugin's audio side: preparation and blocks. */
 #include <stdio.h>
 
 #include "plugin.h"
 
-#define MONO ((vst_speakers)1 << 19)
-
 PLUGIN_UNKNOWN(processor)
 
-static int larger(int a, int b) { return a > b ? a : b; }
-
-int speaker_count(vst_speakers speakers)
-{
-    int count = 0;
-    for (; speakers; speakers &= speakers - 1)
-        count++;
-    return count;
-}
-
-static vst_speakers speakers_for(int channels)
-{
-    return channels == 1 ? MONO : ((vst_speakers)1 << channels) - 1;
-}
-
-/* A Pedalboard has one width, so an effect that changes width runs on the wider of its two. */
-vst_speakers widest_speakers(const pc_settings *settings)
-{
-    int widest = 0;
-    for (int channels = 1; channels <= PC_MOST_CHANNELS; channels++)
-        if (settings->outputs_for[channels])
-            widest = larger(widest, larger(channels, settings->outputs_for[channels]));
-    return speakers_for(widest);
-}
-
-/* Whether a bus has a width that the effect uses, bare or padded. */
-static bool suits(const pc_settings *settings, int direction, vst_speakers speakers)
-{
-    int width = speaker_count(speakers);
-    for (int inputs = 1; inputs <= PC_MOST_CHANNELS; inputs++) {
-        int outputs = settings->outputs_for[inputs];
-        int bare = direction == VST_INPUT ? inputs : outputs;
-        if (outputs && (width == bare || width == larger(inputs, outputs)))
-            return true;
-    }
-    return false;
-}
-
-/* The widest input that the buses can carry, or 0. */
-static int input_width(const plugin *self)
-{
-    int room = speaker_count(self->speakers[VST_OUTPUT]);
-    int channels = speaker_count(self->speakers[VST_INPUT]);
-    const int *outputs_for = self->settings->outputs_for;
-    while (channels && (!outputs_for[channels] || outputs_for[channels] > room))
-        channels--;
-    return channels;
-}
-
-/* Hosts change one bus at a time, so each is judged alone. */
+/* A refusal leaves the buses as they were, for the host to read back. */
 static vst_result set_speakers(void *self, vst_speakers *inputs, int32_t input_count,
                                vst_speakers *outputs, int32_t output_count)
 {
     plugin *owner = PLUGIN_OF(self, processor);
-    if (input_count != 1 || output_count != 1 || !suits(owner->settings, VST_INPUT, *inputs)
-        || !suits(owner->settings, VST_OUTPUT, *outputs))
+    if (input_count < 1 || input_count > bus_count(owner, VST_INPUT) || output_count != 1
+        || !inputs || !outputs)
         return VST_FALSE;
-    owner->speakers[VST_INPUT] = *inputs;
-    owner->speakers[VST_OUTPUT] = *outputs;
-    return VST_OK;
+    vst_speakers sidechain = input_count == 2 ? inputs[1] : owner->speakers[SIDECHAIN];
+    return buses_arrange(owner, (vst_speakers[]){*inputs, *outputs, sidechain}) ? VST_OK : VST_FALSE;
 }
 
 static vst_result get_speakers(void *self, int32_t direction, int32_t index, vst_speakers *found)
 {
-    if (index != 0 || (direction != VST_INPUT && direction != VST_OUTPUT))
+    int bus = bus_at(PLUGIN_OF(self, processor), direction, index);
+    if (bus < 0)
         return VST_INVALID;
-    *found = PLUGIN_OF(self, processor)->speakers[direction];
+    *found = PLUGIN_OF(self, processor)->speakers[bus];
     return VST_OK;
 }
 
+static bool same_format(pc_format a, pc_format b)
+{
+    return a.sample_rate == b.sample_rate && a.channels == b.channels
+        && a.out_channels == b.out_channels && a.sidechain_channels == b.sidechain_channels;
+}
+
+/* An option may change while audio runs, so a new engine is made ready beside the old one. */
 void plugin_prepare(plugin *self)
 {
-    pc_format format = {.sample_rate = self->sample_rate, .channels = input_width(self)};
-    if (format.sample_rate == self->format.sample_rate && format.channels == self->format.channels
-        && self->status != PC_NO_MEMORY)
+    preparation fresh = {.format = buses_format(self), .status = PC_NO_MEMORY};
+    if (self->prepared.status != PC_NO_MEMORY && same_format(fresh.format, self->prepared.format)
+        && !pc_engine_is_outdated(self->prepared.engine))
         return;
-    self->format = format;
-    self->status = pc_engine_prepare(self->engine, &format);
-    self->complained = false;
+    if ((fresh.engine = pc_engine_create(self->settings)))
+        fresh.status = pc_engine_prepare(fresh.engine, &fresh.format);
+    lock(&self->in_use);
+    pc_engine *old = self->prepared.engine;
+    self->prepared = fresh;
+    unlock(&self->in_use);
+    pc_engine_destroy(old);
+}
+
+void plugin_reset(plugin *self)
+{
+    lock(&self->in_use);
+    if (self->prepared.status == PC_OK)
+        pc_engine_reset(self->prepared.engine);
+    unlock(&self->in_use);
+}
+
+static uint32_t latency(void *self)
+{
+    const preparation *prepared = &PLUGIN_OF(self, processor)->prepared;
+    return prepared->status == PC_OK ? (uint32_t)pc_engine_latency(prepared->engine) : 0;
+}
+
+void plugin_follow_options(plugin *self)
+{
+    if (!self->standalone || !self->prepared.engine || !pc_engine_is_outdated(self->prepared.engine))
+        return;
+    uint32_t before = latency(&self->processor);
+    plugin_prepare(self);
+    if (self->handler && latency(&self->processor) != before)
+        (*self->handler)->restart(self->handler, VST_LATENCY_CHANGED);
+}
+
+/* A background plays on under a silent voice. Otherwise the last sound is late by the latency, and
+ * spreads over a frame, which is never longer than that. */
+static uint32_t tail(void *self)
+{
+    return PLUGIN_OF(self, processor)->settings->effect->sidechain ? VST_INFINITE_TAIL
+                                                                   : 2 * latency(self);
 }
 
 static vst_result supports_format(void *self, int32_t sample_format)
@@ -93,21 +85,21 @@ static vst_result supports_format(void *self, int32_t sample_format)
     return sample_format == VST_FLOAT32 ? VST_OK : VST_FALSE;
 }
 
-static uint32_t latency(void *self)
-{
-    const plugin *owner = PLUGIN_OF(self, processor);
-    return owner->status == PC_OK ? (uint32_t)pc_engine_latency(owner->engine) : 0;
-}
-
 static vst_result set_up(void *self, vst_process_setup *setup)
 {
+    if (setup->sample_format != VST_FLOAT32)
+        return VST_FALSE;
     PLUGIN_OF(self, processor)->sample_rate = setup->sample_rate;
     plugin_prepare(PLUGIN_OF(self, processor));
-    return supports_format(self, setup->sample_format);
+    return VST_OK;
 }
 
-static vst_result set_processing(void *self, uint8_t processing) { return VST_OK; }
-static uint32_t tail(void *self) { return 0; }
+static vst_result set_processing(void *self, uint8_t processing)
+{
+    if (!processing)
+        plugin_reset(PLUGIN_OF(self, processor));
+    return VST_OK;
+}
 
 /* The engine glides, so only each parameter's last point in the block matters. */
 static void take_changes(plugin *self, vst_changes *changes)
@@ -122,40 +114,59 @@ static void take_changes(plugin *self, vst_changes *changes)
 }
 
 /* Hosts ignore a plugin's error codes, and unexplained silence is worse than one line. */
-static void complain(plugin *self)
+static void complain(const pc_settings *settings, preparation *prepared)
 {
-    const pc_settings *settings = self->settings;
-    if (self->complained)
+    if (prepared->complained)
         return;
-    self->complained = true;
-    if (self->status == PC_NO_MEMORY)
-        fprintf(stderr, "plugincore: %s is silent for want of memory\n", settings->name);
-    else
+    prepared->complained = true;
+    if (prepared->status == PC_BAD_FORMAT)
         fprintf(stderr, "plugincore: %s is silent: it runs at %g to %g Hz, and the host gave it "
                 "%d channels at %g Hz\n", settings->name, settings->lowest_rate,
-                (double)PC_HIGHEST_RATE, speaker_count(self->speakers[VST_INPUT]), self->sample_rate);
+                (double)PC_HIGHEST_RATE, prepared->format.channels, prepared->format.sample_rate);
+    else
+        fprintf(stderr, "plugincore: %s is silent: %s\n", settings->name,
+                prepared->status == PC_REFUSED ? pc_engine_complaint(prepared->engine)
+                                               : "it was not set up, or memory ran out");
+}
+
+/* A host may leave out a bus that is not in use, its channels, or their buffers. */
+static void gather(const vst_bus *buses, int32_t count, int index, float *rows[PC_MOST_CHANNELS])
+{
+    const vst_bus *bus = buses && index < count && buses[index].samples ? &buses[index] : NULL;
+    for (int channel = 0; channel < PC_MOST_CHANNELS; channel++)
+        rows[channel] = bus && channel < bus->channels ? bus->samples[channel] : NULL;
 }
 
 static vst_result process(void *self, vst_block *block)
 {
     plugin *owner = PLUGIN_OF(self, processor);
     take_changes(owner, block->changes);
-    if (block->length <= 0 || block->output_count < 1)
+    if (block->length <= 0)
         return VST_OK;
+    if (block->sample_format != VST_FLOAT32)
+        return VST_INVALID;
 
-    vst_bus *input = block->inputs, *output = block->outputs;
-    int written = owner->settings->outputs_for[owner->format.channels];
-    if (owner->status == PC_OK && block->input_count > 0
-        && input->channels >= owner->format.channels && output->channels >= written) {
-        pc_engine_process(owner->engine, (const float *const *)input->samples, NULL,
-                          output->samples, (size_t)block->length);
-    } else {
-        complain(owner);
-        written = 0;
+    float *input[PC_MOST_CHANNELS], *sidechain[PC_MOST_CHANNELS], *output[PC_MOST_CHANNELS];
+    gather(block->inputs, block->input_count, 0, input);
+    gather(atomic_load(&owner->sidechain_active) ? block->inputs : NULL, block->input_count, 1,
+           sidechain);
+    gather(block->outputs, block->output_count, 0, output);
+    int written = 0;
+    if (try_lock(&owner->in_use)) { /* or the engine is being exchanged, and starts silent anyway */
+        if (owner->prepared.status == PC_OK) {
+            pc_engine_process(owner->prepared.engine, (const float *const *)input,
+                              (const float *const *)sidechain, output, (size_t)block->length);
+            written = owner->prepared.format.out_channels;
+        } else {
+            complain(owner->settings, &owner->prepared);
+        }
+        unlock(&owner->in_use);
     }
-    for (int channel = written; channel < output->channels; channel++)
-        memset(output->samples[channel], 0, (size_t)block->length * sizeof(float));
-    output->silent = 0;
+    for (int channel = written; channel < PC_MOST_CHANNELS; channel++)
+        if (output[channel])
+            memset(output[channel], 0, (size_t)block->length * sizeof(float));
+    if (block->outputs && block->output_count > 0)
+        block->outputs->silent = 0;
     return VST_OK;
 }
 

@@ -23,9 +23,9 @@ typedef struct state {
     record records[UINT8_MAX];
 } state;
 
-vst_result state_write(const pc_settings *settings, vst_stream *stream)
+vst_result state_write(const pc_settings *settings, int count, vst_stream *stream)
 {
-    state saved = {{'P', 'C', 'S', 'T'}, VERSION, (uint8_t)settings->parameter_count, {{{0}, {0}}}};
+    state saved = {{'P', 'C', 'S', 'T'}, VERSION, (uint8_t)count, {{{0}, {0}}}};
     for (int index = 0; index < saved.count; index++) {
         union { double value; uint64_t bits; } both = {pc_settings_get(settings, index)};
         strncpy(saved.records[index].name, settings->effect->parameters[index].name, NAME_BYTES - 1);
@@ -51,7 +51,7 @@ static double value_of(const record *stored)
     return both.value;
 }
 
-vst_result state_read(pc_settings *settings, vst_stream *stream)
+vst_result state_read(pc_settings *settings, int count, vst_stream *stream)
 {
     state saved;
     if (!read_all(stream, &saved, offsetof(state, records)) || memcmp(saved.magic, "PCST", 4) != 0
@@ -62,7 +62,7 @@ vst_result state_read(pc_settings *settings, vst_stream *stream)
             return VST_FALSE;
     for (const record *each = saved.records; each < saved.records + saved.count; each++) {
         int index = pc_settings_find(settings, each->name);
-        if (index >= 0)
+        if (index >= 0 && index < count)
             pc_settings_set(settings, index, value_of(each));
     }
     return VST_OK;

@@ -8,36 +8,34 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from plugincore import _native
 from plugincore._native.engine import Settings
-
-BUNDLE = Path(_native.__file__).with_name("plugincore.vst3")
+from plugincore.effects.standalone import BUNDLE
 
 _lock = threading.RLock()
-_offers: list[Settings] = []
+
+
+@functools.cache
+def _binary() -> Path:
+    return next(BUNDLE.glob("Contents/*/plugincore*"))
 
 
 @functools.cache
 def _module() -> ctypes.CDLL:
     # This handle also keeps the module loaded between one host's use of it and the next.
-    return ctypes.CDLL(str(next(BUNDLE.glob("Contents/*/plugincore*"))))
-
-
-def _announce() -> None:
-    _module().plugincore_offer(ctypes.c_void_p(_offers[-1].address if _offers else None))
+    return ctypes.CDLL(str(_binary()))
 
 
 @contextmanager
 def offered(settings: Settings) -> Iterator[str]:
-    """Yield the path of a VST3 bundle that, while the block lasts, loads as this effect."""
+    """Yield the path of a VST3 module that, while the block lasts, loads as this effect."""
     with _lock:
-        _offers.append(settings)
+        if not _module().plugincore_offer(ctypes.c_void_p(settings.address)):
+            raise MemoryError("not enough memory to offer an effect to a host")
         try:
-            _announce()
-            yield str(BUNDLE)
+            # On Windows the binary is a .vst3 itself, and older hosts take nothing else.
+            yield str(_binary() if os.name == "nt" else BUNDLE)
         finally:
-            _offers.pop()
-            _announce()
+            _module().plugincore_withdraw()
 
 
 def _renew_lock() -> None:

@@ -141,7 +141,10 @@ class Effect(pedalboard.VST3Plugin):
         return self._open(sample_rate, max(self._widths), ports=False).latency
 
     def as_vst3(self) -> AbstractContextManager[str]:
-        """Within ``with``, the path from which any VST3 host in this process loads this effect."""
+        """Within ``with``, the path from which any VST3 host in this process loads this effect.
+
+        The first plugin loaded from it shares this effect's parameters. Any others start as copies.
+        """
         return bridge.offered(self._settings)
 
     def _open(

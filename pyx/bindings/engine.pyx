@@ -57,6 +57,7 @@ cdef extern from "engine.h" nogil:
         double sample_rate
         int channels
         int sidechain_channels
+        int out_channels
         bint ports
         size_t memory_limit
 
@@ -202,7 +203,7 @@ cdef class Engine:
     def __cinit__(self, Settings settings not None, double sample_rate, int channels,
                   int sidechain_channels=0, *, bint ports=True, size_t memory_limit=0):
         cdef pc_format format = pc_format(
-            sample_rate, channels, sidechain_channels, ports, memory_limit
+            sample_rate, channels, sidechain_channels, 0, ports, memory_limit
         )
         cdef pc_status status = PC_NO_MEMORY
         self.engine = pc_engine_create(settings.shared)
