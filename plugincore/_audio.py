@@ -16,7 +16,7 @@ AnyAudio = NDArray[np.floating[Any]]
 
 LOWEST_RATE = 8_000
 HIGHEST_RATE = 192_000
-# Fourth powers of a frame's spectrum still fit float32 at this level. Matches csrc/engine.h.
+# Fourth powers of a frame's spectrum still fit float32 at this level. Matches csrc/core/engine.h.
 LOUDEST_SAMPLE = 65_536.0
 
 
@@ -42,6 +42,17 @@ def as_channels(
     settle which axis holds the channels. If both could, the first does, unless the `earlier`
     blocks of the same stream say otherwise.
     """
+    view, layout = channels_first(audio, widths, user, earlier)
+    with np.errstate(over="ignore"):
+        planar = np.ascontiguousarray(view, dtype=np.float32)
+    check_samples(planar, user)
+    return planar, layout
+
+
+def channels_first(
+    audio: AnyAudio, widths: Collection[int], user: str, earlier: Layout | None
+) -> tuple[AnyAudio, Layout]:
+    """As `as_channels`, but the result is a view, and the samples are not looked at."""
     if not isinstance(audio, np.ndarray):
         raise TypeError(f"{user} needs a NumPy array of audio, not {type(audio).__name__}")
     if audio.dtype.kind != "f":
@@ -58,9 +69,6 @@ def as_channels(
     planar = audio[np.newaxis] if flat else audio.T if interleaved else audio
     if len(planar) not in widths:
         check_width(1 if flat else min(audio.shape) or max(audio.shape), widths, user)
-    with np.errstate(over="ignore"):
-        planar = np.ascontiguousarray(planar, dtype=np.float32)
-    check_samples(planar, user)
     return planar, Layout(flat, interleaved, len(planar))
 
 

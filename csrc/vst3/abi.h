@@ -38,6 +38,7 @@ enum { VST_OK = 0, VST_FALSE = 1 };
 #define VST_PLUGIN_BASE_ID VST_ID(0x22888DDB, 0x156E45AE, 0x8358B348, 0x08190625)
 #define VST_FACTORY_ID VST_ID(0x7A4D811C, 0x52114A1F, 0xAED9D2EE, 0x0B43BF9F)
 #define VST_FACTORY_2_ID VST_ID(0x0007B650, 0xF24B4C0B, 0xA464EDB9, 0xF00B2ABB)
+#define VST_HOST_ID VST_ID(0x58E595CC, 0xDB2D4969, 0x8B6AAF8C, 0x36A664E5)
 #define VST_COMPONENT_ID VST_ID(0xE831FF31, 0xF2D54301, 0x928EBBEE, 0x25697802)
 #define VST_PROCESSOR_ID VST_ID(0x42043F99, 0xB7DA453C, 0xA569E79D, 0x9AAEC33D)
 #define VST_CONTROLLER_ID VST_ID(0xDCD7BBE3, 0x7742448D, 0xA874AACC, 0x979C759E)
@@ -87,6 +88,11 @@ typedef const struct vst_changes_methods {
     int32_t (*queue_count)(void *self);
     vst_queue *(*queue)(void *self, int32_t index);
 } *vst_changes;
+
+typedef const struct vst_host_methods {
+    vst_unknown unknown;
+    vst_result (*name)(void *self, uint16_t *name);
+} *vst_host;
 
 typedef const struct vst_handler_methods {
     vst_unknown unknown;
@@ -159,7 +165,7 @@ typedef struct vst_factory_methods {
 
 typedef struct vst_plugin_base {
     vst_unknown unknown;
-    vst_result (*initialise)(void *self, void *host);
+    vst_result (*initialise)(void *self, vst_host *host);
     vst_result (*terminate)(void *self);
 } vst_plugin_base;
 

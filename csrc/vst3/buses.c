@@ -61,16 +61,17 @@ static pc_width width_on(const plugin *self, const vst_speakers speakers[BUSES])
     return best;
 }
 
-void buses_start(plugin *self)
+/* A stand-alone plugin starts on stereo, and a bridged one on the widest audio that it takes. */
+void buses_start(plugin *self, bool padded)
 {
-    pc_width widths[PC_MOST_CHANNELS + 1];
-    int widest = 0;
-    list_widths(self, widths);
-    for (const pc_width *width = widths; width->inputs; width++)
-        widest = larger(widest, larger(width->inputs, width->outputs));
-    self->speakers[MAIN_INPUT] = speakers_for(self->standalone ? 2 : widest);
-    self->speakers[MAIN_OUTPUT] =
-        speakers_for(self->standalone ? self->settings->outputs_for[2] : widest);
+    int inputs = self->standalone ? 2 : PC_MOST_CHANNELS;
+    while (inputs && !self->settings->outputs_for[inputs])
+        inputs--;
+    int outputs = self->settings->outputs_for[inputs];
+    if (padded || !self->standalone)
+        inputs = outputs = larger(inputs, outputs);
+    self->speakers[MAIN_INPUT] = speakers_for(inputs);
+    self->speakers[MAIN_OUTPUT] = speakers_for(outputs);
     self->speakers[SIDECHAIN] = speakers_for(bus_count(self, VST_INPUT) == 2 ? 2 : 0);
 }
 

@@ -148,11 +148,12 @@ static vst_result set_handler(void *self, vst_handler *handler)
     return VST_OK;
 }
 
+static vst_result initialise(void *self, vst_host *host) { return VST_OK; }
 static vst_result terminate(void *self) { return set_handler(self, NULL); }
 static void *create_view(void *self, const char *name) { return NULL; }
 
 const vst_controller_methods controller_methods = {
-    {{query, retain, release}, plugin_initialise, terminate},
+    {{query, retain, release}, initialise, terminate},
     no_state, no_state, no_state, parameter_count, parameter_info, to_text, from_text,
     to_value, to_position, get_position, set_position, set_handler, create_view,
 };

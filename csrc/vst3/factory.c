@@ -89,10 +89,21 @@ static void describe(const pc_effect *effect, const char *name, vst_class_detail
     snprintf(details->version, sizeof details->version, "%s", pc_version);
 }
 
+/* Some hosts can only load a module's first class, so the environment may name one to list alone. */
+static const pc_effect *listed_effect(int index)
+{
+    const char *wanted = getenv("PLUGINCORE_VST3_CLASS");
+    const pc_effect *effect;
+    for (int number = 0; (effect = pc_standalone_effect(number)); number++)
+        if ((!wanted || !*wanted || strcmp(wanted, effect->name) == 0) && index-- == 0)
+            break;
+    return effect;
+}
+
 static vst_result class_details(void *self, int32_t index, vst_class_details *details)
 {
     lock(&offers_lock);
-    const pc_effect *effect = !offers ? pc_standalone_effect(index)
+    const pc_effect *effect = !offers ? listed_effect(index)
                             : index == 0 ? offers->settings->effect : NULL;
     if (effect)
         describe(effect, offers ? offers->settings->name : effect->name, details);

@@ -17,7 +17,7 @@ plugin *plugin_create(pc_settings *settings, bool standalone)
     self->parameter_count = settings->parameter_count + (standalone ? settings->option_count : 0);
     self->prepared.status = PC_NO_MEMORY;
     atomic_init(&self->sidechain_active, true);
-    buses_start(self);
+    buses_start(self, false);
     return self;
 }
 
@@ -56,6 +56,22 @@ PLUGIN_UNKNOWN(component)
 static vst_result controller_class(void *self, uint8_t *id) { return VST_NOT_IMPLEMENTED; }
 static vst_result set_io_mode(void *self, int32_t mode) { return VST_NOT_IMPLEMENTED; }
 static vst_result routing(void *self, void *input, void *output) { return VST_NOT_IMPLEMENTED; }
+
+/* Pedalboard cannot load a plugin whose buses start with two widths. Its name is that of its own
+ * binary, which starts with this word. */
+static vst_result initialise(void *self, vst_host *context)
+{
+    vst_host *host = NULL;
+    vst_text name = {0}, pedalboard;
+    if (!context || (*context)->unknown.query(context, (vst_id)VST_HOST_ID, (void **)&host) != VST_OK)
+        return VST_OK;
+    (*host)->name(host, name);
+    (*host)->unknown.release(host);
+    vst_set_text(pedalboard, "pedalboard");
+    if (memcmp(name, pedalboard, strlen("pedalboard") * sizeof *name) == 0)
+        buses_start(PLUGIN_OF(self, component), true);
+    return VST_OK;
+}
 
 static vst_result terminate(void *self)
 {
@@ -123,7 +139,7 @@ static vst_result get_state(void *self, vst_stream *stream)
 }
 
 const vst_component_methods component_methods = {
-    {{query, retain, release}, plugin_initialise, terminate},
+    {{query, retain, release}, initialise, terminate},
     controller_class, set_io_mode, count_buses, bus_info, routing, activate_bus, set_active,
     set_state, get_state,
 };

@@ -62,8 +62,6 @@ uint32_t plugin_release(plugin *self);
     static uint32_t retain(void *self) { return plugin_retain(PLUGIN_OF(self, interface)); }     \
     static uint32_t release(void *self) { return plugin_release(PLUGIN_OF(self, interface)); }
 
-static inline vst_result plugin_initialise(void *self, void *host) { return VST_OK; }
-
 static inline bool try_lock(atomic_bool *flag) { return !atomic_exchange(flag, true); }
 static inline void lock(atomic_bool *flag) { while (!try_lock(flag)) {} }
 static inline void unlock(atomic_bool *flag) { atomic_store(flag, false); }
@@ -79,7 +77,7 @@ void factory_forget(const plugin *instance);
 int speaker_count(vst_speakers speakers);
 int bus_count(const plugin *self, int32_t direction);
 int bus_at(const plugin *self, int32_t direction, int32_t index); /* or -1 */
-void buses_start(plugin *self);
+void buses_start(plugin *self, bool padded);
 bool buses_arrange(plugin *self, const vst_speakers wanted[BUSES]);
 pc_format buses_format(const plugin *self);
 

@@ -50,6 +50,10 @@ class Engine:
         """Give a parameter a value in this engine alone. None returns it to the settings."""
     def process(self, audio: Audio, sidechain: Audio | None = None) -> Audio:
         """As many samples as were given, late by `latency`."""
+    def process_into(
+        self, target: Audio, audio: Audio, sidechain: Audio | None = None, *, keep_gil: bool = False
+    ) -> None:
+        """As `process`, into a row of `target` for each channel of each output."""
     def process_aligned(
         self, audio: Audio, sidechain: Audio | None = None, *, last: bool = False
     ) -> Audio:

@@ -245,6 +245,31 @@ cdef class Engine:
     def process(self, audio, sidechain=None):
         return self.run(audio, sidechain, 0, 0)
 
+    def process_into(self, float[:, :] target, audio, sidechain=None, *, bint keep_gil=False):
+        cdef const float* rows[PC_MOST_CHANNELS]
+        cdef const float* side_rows[PC_MOST_CHANNELS]
+        cdef float* out_rows[PC_MOST_OUTPUTS]
+        cdef const float[:, :] main = as_rows(audio, self.channels, rows), side = main
+        cdef const float** heard = NULL
+        cdef Py_ssize_t count = target.shape[1], row
+        if sidechain is not None:
+            side = as_rows(sidechain, self.sidechain_channels, side_rows)
+            heard = side_rows
+        if (target.shape[0] != self.outputs * self.out_channels
+                or not count == main.shape[1] == side.shape[1]
+                or (count > 1 and target.strides[1] != sizeof(float))):
+            raise ValueError("the target must have a contiguous row for each output, as long")
+        for row in range(target.shape[0]):
+            out_rows[row] = &target[row, 0] if count else NULL
+        self.check_idle()
+        self.busy = True
+        if keep_gil:
+            pc_engine_process(self.engine, rows, heard, out_rows, count)
+        else:
+            with nogil:
+                pc_engine_process(self.engine, rows, heard, out_rows, count)
+        self.busy = False
+
     def process_aligned(self, audio, sidechain=None, *, bint last=False):
         cdef Py_ssize_t count = audio.shape[1]
         cdef Py_ssize_t early = self.latency - self.withheld

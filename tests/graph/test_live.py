@@ -1,6 +1,9 @@
 """Fixed blocks in and out."""
 
+import sys
 import threading
+import time
+import tracemalloc
 
 import numpy as np
 import pedalboard
@@ -9,6 +12,7 @@ from graph_helpers import RATE, Late, noise, single
 from numpy.testing import assert_allclose, assert_array_equal
 
 import plugincore as pc
+from plugincore.graph.compile.stream import Stream
 
 
 def play(live, audio):
@@ -123,3 +127,106 @@ def test_refusals():
         pc.Chain(loudness_lufs=-14).live(RATE, 256, 2)
     with pytest.raises(ValueError, match=r"'pitch_shift': .* cannot run block by block"):
         pc.Chain([pedalboard.PitchShift()]).live(RATE, 256, 2)
+
+
+def turns_given_away(work, times=20):
+    """How often `work` lets go of the GIL, to a thread that takes it whenever it can."""
+    turns, done = [0], threading.Event()
+
+    def count():
+        while not done.is_set():
+            turns[0] += 1
+            time.sleep(0.002)
+
+    def hold_until_it_waits():
+        due = time.perf_counter() + 0.004
+        while time.perf_counter() < due:
+            pass
+
+    interval, thread = sys.getswitchinterval(), threading.Thread(target=count)
+    thread.start()
+    sys.setswitchinterval(100)
+    try:
+        time.sleep(0.01)
+        before = turns[0]
+        for _ in range(times):
+            hold_until_it_waits()
+            work()
+        return turns[0] - before
+    finally:
+        sys.setswitchinterval(interval)
+        done.set()
+        thread.join()
+
+
+def our_own_graph():
+    graph = pc.Graph()
+    song, voice = graph.input("song", channels=2), graph.input("voice", channels=1)
+    center = graph.add(pc.CenterExtractor(), song)
+    center.automate("sides_db", [(0, -20), (9, 0)])
+    wide = graph.add(pc.SurroundUpmixer(), graph.mix(song, center["sides"]))
+    wide = graph.add(pc.PanSeparator(), wide, channels=["L", "R"], name="pan")
+    ducked = graph.add(pc.SpeechDucker(), voice, background=wide)
+    graph.output("mix", graph.merge(graph.remix(wide, 2), ducked), true_peak_db=-30)
+    return graph
+
+
+@pytest.mark.parametrize("arrange", [np.asarray, lambda block: block.T.astype(np.float64, "C")])
+def test_our_effects_routing_and_limiter_keep_the_gil(arrange):
+    graph = our_own_graph()
+    live = graph.live(RATE, 2048)
+    blocks = {"song": arrange(noise(2, 2048)), "voice": arrange(noise(1, 2048))}
+
+    def block():
+        graph.node("pan").bypass ^= True
+        return live(blocks)
+
+    assert turns_given_away(block, 30) == 0
+    assert block()["mix"].any()
+
+
+def test_a_whole_signal_lets_go_of_the_gil():
+    chain, audio = pc.Chain([pc.CenterExtractor()]), noise(2, 4 * RATE)
+    assert turns_given_away(lambda: chain(audio, RATE)) > 0
+
+
+def test_no_buffer_is_made_while_it_runs():
+    live = our_own_graph().live(RATE, 1000)
+    blocks = {"song": noise(2, 1000), "voice": noise(1, 1000)}
+    tracemalloc.start()
+    try:
+        for _ in range(60):
+            live(blocks)
+        snapshot = tracemalloc.take_snapshot()
+    finally:
+        tracemalloc.stop()
+    arrays = snapshot.filter_traces([tracemalloc.DomainFilter(True, np.lib.tracemalloc_domain)])
+    assert not arrays.traces
+
+
+def plugin_run():
+    board = pedalboard.Pedalboard([pedalboard.HighpassFilter(), pedalboard.Gain(-3)])
+    nested = pc.Chain([pedalboard.Invert(), pedalboard.Delay(0.01)])
+    return pc.Chain([pedalboard.Compressor(-30, 4), board, nested, pedalboard.Reverb()])
+
+
+def test_a_run_of_pedalboards_plugins_is_one_call(monkeypatch):
+    live, calls = plugin_run().live(RATE, 256, 2), []
+    process = pedalboard.Chain.process
+    monkeypatch.setattr(pedalboard.Chain, "process", lambda *it: calls.append(1) or process(*it))
+    live(noise(2, 256))
+    assert len(calls) == 1
+
+
+def test_each_plugin_of_a_run_is_bypassed_as_if_it_stood_alone(monkeypatch):
+    def result():
+        chain = plugin_run()
+        live, pieces = chain.live(RATE, 256, 2), []
+        for node in [*map(chain.node, range(4)), chain[2].node(1)] * 2:
+            pieces.append(play(live, noise(2, 1024)))
+            node.bypass ^= True
+        return np.hstack(pieces)
+
+    fused = result()
+    monkeypatch.setattr(Stream, "fuse", lambda self: None)
+    assert_array_equal(fused, result())

@@ -4,9 +4,8 @@ import bisect
 import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from plugincore._audio import Audio
+from plugincore.graph.compile.buffers import Queue
 from plugincore.graph.compile.stream import Stage
 from plugincore.graph.describe.limits import Breakpoints
 
@@ -57,18 +56,25 @@ class Automated(Stage):
         }
         self._values: dict[str, float] = {}
         self._position = 0
+        self._pieces = [Queue(channels) for channels in self.outputs.values()]
 
     def __call__(self, *blocks: Audio) -> Sequence[Audio]:
-        pieces = []
         start, samples = 0, blocks[0].shape[1]
         while start < samples:
             stop = start + int(min(self._follow() - self._position, samples - start))
-            pieces.append(self._stage(*[block[:, start:stop] for block in blocks]))
+            results = self._stage(*[block[:, start:stop] for block in blocks])
             self._position += stop - start
             start = stop
-        if len(pieces) == 1:
-            return pieces[0]
-        return [np.concatenate(port, axis=1) for port in zip(*pieces, strict=True)]
+            for queue, result in zip(self._pieces, results, strict=True):
+                queue.put(result)
+                if stop < samples:
+                    queue.keep()
+        return [queue.take(queue.samples) for queue in self._pieces]
+
+    def reserve(self, samples: int) -> None:
+        self._stage.reserve(samples)
+        for queue in self._pieces:
+            queue.reserve(samples)
 
     def _follow(self) -> float:
         """Bring the parameters up to date, and return the position of their next move."""

@@ -1,56 +1,26 @@
-"""Stages that run our engines and Pedalboard's plugins."""
+"""Stages that run Pedalboard's plugins."""
 
+import itertools
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pedalboard
 
 from plugincore._audio import Audio
-from plugincore.effects.effect import Effect
-from plugincore.effects.parameters import Gain
-from plugincore.graph.compile.stream import Queue, Stage, Stream, silence
+from plugincore.graph.compile.buffers import Queue, copied
+from plugincore.graph.compile.routing import Bypass
+from plugincore.graph.compile.stream import Stage, Stream, silence
 from plugincore.graph.describe.limits import Breakpoints
 from plugincore.graph.describe.plan import MAIN
-from plugincore.io.layouts import LAYOUTS, fold_down_gains
 
 _BUFFER_SIZE = 8_192
 _SHORTEST_FIRST_BLOCK = 32
-# From a change of parameter to the middle of its glide, with the wait for the next hop.
-_ENGINE_REACTION_SECONDS = 0.03
 # Past two channels, Reverb does nothing and Convolution copies the first, both without a word.
 _STEREO_AT_MOST = (pedalboard.Reverb, pedalboard.Convolution, pedalboard.MP3Compressor)
-_SURROUND_SIDECHAINS = {len(each): each for each in LAYOUTS.values() if len(each) > 2}
 
 UNSTREAMABLE = (pedalboard.PitchShift, pedalboard.GSMFullRateCompressor)
 """Plugins that drop their buffered audio at every call, and so give silence with reset=False."""
-
-
-class EngineStage(Stage):
-    """An engine of its own for one of our effects, which leaves the effect's state alone."""
-
-    def __init__(
-        self, effect: Effect, sample_rate: float, channels: int, sidechain_channels: int = 0
-    ) -> None:
-        speakers = _SURROUND_SIDECHAINS.get(sidechain_channels)
-        self._fold = np.array(fold_down_gains(speakers), np.float32) if speakers else None
-        self._engine = effect._open(sample_rate, channels, 2 if speakers else sidechain_channels)
-        self.outputs = dict.fromkeys([MAIN, *effect._ports], effect._widths[channels])
-        self.latency = self._engine.latency
-        self._declared = effect._declared
-
-    def __call__(self, *blocks: Audio) -> Sequence[Audio]:
-        if self._fold is not None:
-            blocks = blocks[0], self._fold @ blocks[1]
-        return list(self._engine.process(*map(np.ascontiguousarray, blocks)))
-
-    def set(self, parameter: str, value: float) -> None:
-        self._engine.override(parameter, value)
-
-    def lag(self, parameter: str) -> int:
-        # Gains act on a sample as it leaves; the others act on the middle of the present frame.
-        is_gain = isinstance(self._declared[parameter], Gain)
-        wait = self.latency if is_gain else self.latency // 2
-        return wait - round(_ENGINE_REACTION_SECONDS * self._engine.sample_rate)
 
 
 class Attributes:
@@ -70,6 +40,19 @@ class Attributes:
     def restore(self) -> None:
         while self._originals:
             setattr(self._owner, *self._originals.popitem())
+
+
+class _Part(NamedTuple):
+    """One plugin of a fused board, or a run of them that one node's bypass goes around."""
+
+    plugins: list[pedalboard.Plugin]
+    inner: Sequence["_Part"] = ()
+    bypass: Bypass | None = None
+
+    def is_bypassed(self) -> bool:
+        """Whether any of it is."""
+        heard = self.bypass is not None and self.bypass.is_heard()
+        return heard or any(part.is_bypassed() for part in self.inner)
 
 
 class PluginStage(Stage):
@@ -93,6 +76,8 @@ class PluginStage(Stage):
         # Pedalboard takes the shorter axis of a block for its channels.
         self.least = channels + 1 if channels > 1 else 1
         self._board = pedalboard.Chain([plugin])
+        self._parts = [_Part([plugin])]
+        self._bypasses: list[Bypass] = []
         self._sample_rate = sample_rate
         self._attributes = Attributes(plugin)
         try:
@@ -122,14 +107,47 @@ class PluginStage(Stage):
     def __call__(self, *blocks: Audio) -> Sequence[Audio]:
         (block,) = blocks
         self._buffer_size = self._buffer_size or min(block.shape[1], _BUFFER_SIZE)
-        return [self._board.process(block, self._sample_rate, self._buffer_size, False)]
+        if sum(bypass.is_heard() for bypass in self._bypasses):  # each notes where it starts
+            return [self._play_around_bypasses(self._parts, block)]
+        return [self._play(self._board, block)]
+
+    def _play(self, board: pedalboard.Chain, block: Audio) -> Audio:
+        # Pedalboard would have NumPy copy it, which lets go of the GIL once more.
+        block = block if block.flags.c_contiguous else copied(block)
+        return board.process(block, self._sample_rate, self._buffer_size or _BUFFER_SIZE, False)
+
+    def _play_around_bypasses(self, parts: Sequence[_Part], block: Audio) -> Audio:
+        for bypassed, neighbours in itertools.groupby(parts, _Part.is_bypassed):
+            if not bypassed:
+                plugins = [plugin for part in neighbours for plugin in part.plugins]
+                block = self._play(pedalboard.Chain(plugins), block)
+                continue
+            for part in neighbours:
+                assert part.bypass
+                (block,) = part.bypass(self._play_around_bypasses(part.inner, block), block)
+        return block
 
     def absorb(self, follower: Stage) -> bool:
-        # One board copies the audio once, not once for each plugin.
-        if not (isinstance(follower, PluginStage) and self._buffer_size and follower._buffer_size):
+        # One board copies the audio once and lets go of the GIL once, not once for each plugin.
+        if not self._buffer_size:
             return False
-        self._board.append(follower._board[0])
+        if isinstance(follower, Bypass):
+            self._parts = [_Part(list(self._board), self._parts, follower)]
+            self._bypasses.append(follower)
+            self.takes_any_length = False
+        elif isinstance(follower, PluginStage) and follower._buffer_size:
+            for plugin in follower._board:
+                self._board.append(plugin)
+            self._parts += follower._parts
+            self._bypasses += follower._bypasses
+            self.takes_any_length &= follower.takes_any_length
+        else:
+            return False
         return True
+
+    def reserve(self, samples: int) -> None:
+        for bypass in self._bypasses:
+            bypass.reserve(samples)
 
     def set(self, parameter: str, value: float) -> None:
         self._attributes.set(parameter, value)
@@ -152,6 +170,7 @@ class WholeSignalStage(Stage):
         if self._held is None:
             return [np.zeros_like(block)]
         self._held.put(block)
+        self._held.keep()
         if self._stream.end is None or self._held.samples < self._stream.end:
             return [block[:, :0]]
         audio, self._held = self._held.take(self._stream.end), None

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from plugincore._audio import Audio
-from plugincore.graph.compile.stream import Stage, silence
+from plugincore._native.dsp import mixing
+from plugincore.graph.compile.buffers import Buffer
+from plugincore.graph.compile.stream import Stage
 from plugincore.graph.describe.limits import MOST_CHANNELS, check_count
 from plugincore.graph.describe.plan import MAIN
 from plugincore.graph.describe.routes import SPEAKERS, Channels, Matrix, Mix, Remix, Route, Select
@@ -27,18 +29,33 @@ class Simple(Stage):
         return [self._function(*blocks)]
 
 
+class Mixer(Stage):
+    """Makes each channel a weighted sum of its sources' channels, which it counts straight on."""
+
+    def __init__(self, gains: ArrayLike) -> None:
+        self._gains = np.array(gains, np.float32)
+        self.outputs = {MAIN: len(self._gains)}
+        self._buffer = Buffer(len(self._gains))
+
+    def __call__(self, *blocks: Audio) -> Sequence[Audio]:
+        result = self._buffer.room(blocks[0].shape[1])
+        mixing.mix(blocks, self._gains, result)
+        return [result]
+
+    def reserve(self, samples: int) -> None:
+        self._buffer.room(samples)
+
+
 def route_stage(route: Route, widths: Sequence[int]) -> Stage:
     """The stage that does `route` to sources of these widths."""
     match route:
         case Mix(gains_db):
             return _mix(gains_db, widths)
         case Select(channels):
-            rows = find_channels(channels, widths[0])
-            return Simple(len(rows), lambda block: block[rows])
+            return Mixer(np.eye(widths[0])[find_channels(channels, widths[0])])
         case Remix(to):
             return _remix(to, widths[0])
-    width = check_count("the sum of its channels", sum(widths), 1, MOST_CHANNELS)
-    return Simple(width, lambda *blocks: np.concatenate(blocks))
+    return Mixer(np.eye(check_count("the sum of its channels", sum(widths), 1, MOST_CHANNELS)))
 
 
 def _mix(gains_db: Sequence[float], widths: Sequence[int]) -> Stage:
@@ -47,15 +64,7 @@ def _mix(gains_db: Sequence[float], widths: Sequence[int]) -> Stage:
             f"its sources have {' and '.join(map(str, widths))} channels; "
             "bring them to one width with remix"
         )
-    gains = [np.float32(10 ** (gain_db / 20)) for gain_db in gains_db]
-
-    def mix(*blocks: Audio) -> Audio:
-        total = blocks[0] * gains[0]
-        for block, gain in zip(blocks[1:], gains[1:], strict=True):
-            total += block if gain == 1 else block * gain
-        return total
-
-    return Simple(widths[0], mix)
+    return Mixer(np.hstack([np.eye(widths[0]) * 10 ** (gain_db / 20) for gain_db in gains_db]))
 
 
 def _remix(to: int | Matrix, width: int) -> Stage:
@@ -64,7 +73,7 @@ def _remix(to: int | Matrix, width: int) -> Stage:
     matrix = np.array(_standard_matrix(width, to) if isinstance(to, int) else to, np.float32)
     if matrix.shape[1] != width:
         raise ValueError(f"its matrix takes {matrix.shape[1]} channels, but it is fed {width}")
-    return Simple(len(matrix), lambda block: matrix @ block)
+    return Mixer(matrix)
 
 
 def _standard_matrix(width: int, to: int) -> ArrayLike:
@@ -81,13 +90,10 @@ def _standard_matrix(width: int, to: int) -> ArrayLike:
 
 def put_back(rows: list[int], width: int) -> Stage:
     """A stage that takes a signal and new audio for its channels `rows`."""
-
-    def replace(whole: Audio, part: Audio) -> Audio:
-        result = whole.copy()
-        result[rows] = part
-        return result
-
-    return Simple(width, replace)
+    order = list(range(width))
+    for index, row in enumerate(rows):
+        order[row] = width + index
+    return Mixer(np.eye(width + len(rows))[order])
 
 
 class Bypass(Stage):
@@ -98,24 +104,32 @@ class Bypass(Stage):
         self._is_bypassed = is_bypassed
         self._fade = round(BYPASS_FADE_SECONDS * sample_rate)
         self._progress: int | None = None
+        self._buffer = Buffer(channels)
 
-    def __call__(self, *blocks: Audio) -> Sequence[Audio]:
-        wet, dry = blocks
+    def is_heard(self) -> bool:
+        """Whether the next block may hold any of the input."""
+        return bool(self._goal() or self._progress)
+
+    def _goal(self) -> int:
         goal = self._fade if self._is_bypassed() else 0
         if self._progress is None:
             self._progress = goal
-        if self._progress == goal == 0:
+        return goal
+
+    def __call__(self, *blocks: Audio) -> Sequence[Audio]:
+        wet, dry = blocks
+        goal, progress, samples = self._goal(), self._progress or 0, wet.shape[1]
+        if progress == goal == 0:
             return [wet]
-        if len(dry) < len(wet):
-            dry = np.concatenate([dry, silence(len(wet) - len(dry), dry.shape[1])])
-        dry = dry[: len(wet)]
-        if self._progress == goal:
-            return [dry]
-        steps = np.arange(1, wet.shape[1] + 1)
-        progress = np.clip(self._progress + (steps if goal else -steps), 0, self._fade)
-        self._progress = int(progress[-1])
-        share = (progress / self._fade).astype(np.float32)
-        return [wet * (1 - share) + dry * share]
+        if progress == goal and len(dry) >= len(wet):
+            return [dry[: len(wet)]]
+        result, step = self._buffer.room(samples), 1 if goal else -1
+        mixing.crossfade(wet, dry, progress, step, self._fade, result)
+        self._progress = min(max(progress + step * samples, 0), self._fade)
+        return [result]
+
+    def reserve(self, samples: int) -> None:
+        self._buffer.room(samples)
 
 
 def find_channels(channels: Channels, width: int) -> list[int]:

@@ -5,12 +5,13 @@ same instant. A stage runs on as many samples as all of its inputs have; the ear
 their queues. Nobody has to know a latency beforehand, and it may vary from block to block.
 """
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from plugincore._audio import Audio
+from plugincore.graph.compile.buffers import Queue, copied
 from plugincore.io.layouts import Speakers
 
 CHUNK = 65_536
@@ -25,7 +26,10 @@ Blocks = dict[str, Audio]
 
 
 class Stage:
-    """One running processor. It never writes to the blocks that it is given or has returned."""
+    """One running processor. It never writes to the blocks that it is given.
+
+    Those last only for the call, and the blocks that it returns need only last until its next.
+    """
 
     outputs: dict[str, int]
     """The width of each output, the main one first."""
@@ -43,8 +47,14 @@ class Stage:
         raise NotImplementedError
 
     def absorb(self, follower: "Stage") -> bool:
-        """Take over the work of the stage that alone listens to this one, if that is faster."""
+        """Take over the work of the stage that alone listens to this one, if that is faster.
+
+        Any other input of that stage is this one's own.
+        """
         return False
+
+    def reserve(self, samples: int) -> None:
+        """Take now all the memory that blocks of up to this length need."""
 
     def set(self, parameter: str, value: float) -> None:
         """Change a parameter, for automation."""
@@ -56,32 +66,6 @@ class Stage:
 
     def close(self) -> None:
         """Undo what `set` did to the user's objects."""
-
-
-class Queue:
-    """Audio that waits for its reader, first in, first out, copied only where blocks must join."""
-
-    def __init__(self, channels: int) -> None:
-        self.channels = channels
-        self.samples = 0
-        self._blocks: deque[Audio] = deque()
-
-    def put(self, block: Audio) -> None:
-        if block.shape[1]:
-            self._blocks.append(block)
-            self.samples += block.shape[1]
-
-    def take(self, samples: int) -> Audio:
-        self.samples -= samples
-        parts = []
-        while samples:
-            block = self._blocks.popleft()
-            if block.shape[1] > samples:
-                self._blocks.appendleft(block[:, samples:])
-                block = block[:, :samples]
-            parts.append(block)
-            samples -= block.shape[1]
-        return parts[0] if len(parts) == 1 else join(parts, self.channels)
 
 
 class Wire:
@@ -105,6 +89,12 @@ class Wire:
             queue.put(block)
 
 
+class _Step(NamedTuple):
+    stage: Stage
+    queues: list[Queue]
+    wires: list[Wire]
+
+
 class Stream:
     """One pass of audio through a set of stages, from its first sample to its last."""
 
@@ -118,7 +108,7 @@ class Stream:
         self.end: int | None = None
         """The length of the outputs, once the inputs have ended."""
         self.closed = False
-        self._steps: list[tuple[Stage, list[Queue], list[Wire]]] = []
+        self._steps: list[_Step] = []
         self._received = dict.fromkeys(widths, 0)
         self._delivered = 0
 
@@ -128,25 +118,54 @@ class Stream:
         for wire in wires.values():
             if wire.channels == sources[0].channels:
                 wire.speakers = sources[0].speakers
-        self._steps.append((stage, [wire.listen() for wire in sources], list(wires.values())))
+        self._steps.append(_Step(stage, [wire.listen() for wire in sources], [*wires.values()]))
         return wires
 
     def fuse(self) -> None:
         """Let stages absorb their followers, once all is wired."""
-        fed_by: dict[Queue, tuple[Stage, list[Wire]]] = {}
+        count = 0
+        while count != len(self._steps):
+            count = len(self._steps)
+            self._fuse_once()
+
+    def _fuse_once(self) -> None:
+        every = [*self.inputs.values(), *(wire for _, _, wires in self._steps for wire in wires)]
+        wire_of = {queue: wire for wire in every for queue in wire.queues}
+        fed_by: dict[Queue, _Step] = {}
         steps, self._steps = self._steps, []
-        for stage, queues, wires in steps:
-            leader = fed_by.get(queues[0])
-            if leader and leader[0].absorb(stage):
-                leader[1][:] = wires
+        for step in steps:
+            first, *others = step.queues
+            leader = fed_by.get(first)
+            if (
+                leader
+                and all(wire_of[queue] is wire_of[leader.queues[0]] for queue in others)
+                and leader.stage.absorb(step.stage)
+            ):
+                leader.wires[:] = step.wires
+                for queue in others:
+                    wire_of[queue].queues.remove(queue)
             else:
-                self._steps.append((stage, queues, wires))
-                leader = stage, wires
-            if len(wires[0].queues) == 1:
-                fed_by[wires[0].queues[0]] = leader
+                self._steps.append(leader := step)
+            if len(step.wires[0].queues) == 1:
+                fed_by[step.wires[0].queues[0]] = leader
+
+    def needs(self) -> list[int]:
+        """The most samples that each queue has held."""
+        return [queue.most for queue in self._queues()]
+
+    def reserve(self, needs: Sequence[int]) -> None:
+        """Take now all the memory that a stream of the same plan was seen to need."""
+        most = dict(zip(self._queues(), needs, strict=True))
+        for queue, samples in most.items():
+            queue.reserve(samples)
+        for stage, queues, _ in self._steps:
+            stage.reserve(min(most[queue] for queue in queues))
+
+    def _queues(self) -> list[Queue]:
+        return [*(queue for step in self._steps for queue in step.queues), *self.outputs.values()]
 
     def push(self, blocks: Mapping[str, Audio]) -> Blocks:
-        """Feed the inputs, and return as much as is ready on every output."""
+        """Feed the inputs, and return what is ready on every output. That lasts until the next."""
         for name, block in blocks.items():
             self.inputs[name].send(block)
             self._received[name] += block.shape[1]
@@ -157,13 +176,18 @@ class Stream:
                 results = stage(*[queue.take(samples) for queue in queues])
                 for wire, result in zip(wires, results, strict=True):
                     wire.send(result)
+            for queue in queues:
+                queue.keep()
         ready = min([queue.samples for queue in self.outputs.values()])
         if self.end is not None:
             ready = min(ready, self.end - self._delivered)
         self._delivered += ready
-        return {name: queue.take(ready) for name, queue in self.outputs.items()}
+        outputs = {name: queue.take(ready) for name, queue in self.outputs.items()}
+        for queue in self.outputs.values():
+            queue.keep()
+        return outputs
 
-    def finish(self) -> Iterator[Blocks]:
+    def _finish(self) -> Iterator[Blocks]:
         """Feed silence until every output is as long as the longest input, plus the tail."""
         self.end = max(self._received.values()) + self.tail
         while self._delivered < self.end:
@@ -185,20 +209,24 @@ class Stream:
             )
 
     def run(self, source: Iterable[Mapping[str, Audio]]) -> Iterator[Blocks]:
-        """Push all of `source`, then finish."""
+        """Push all of `source`, and then what ends the outputs. The blocks may be kept."""
+        for blocks in self._run(source):
+            yield {name: copied(block) for name, block in blocks.items()}
+
+    def _run(self, source: Iterable[Mapping[str, Audio]]) -> Iterator[Blocks]:
         yield from map(self.push, source)
-        yield from self.finish()
+        yield from self._finish()
 
     def run_whole(self, inputs: Blocks) -> Blocks:
         """Whole signals in, whole signals out, in arrays of their own."""
         length = max(audio.shape[1] for audio in inputs.values()) + self.tail
         if length <= LONGEST_SINGLE_CALL and self._is_one_call():
             ((name, queue),) = self.outputs.items()
-            pieces = [blocks[name] for blocks in self.run([inputs]) if blocks[name].size]
+            pieces = [blocks[name] for blocks in self._run([inputs]) if blocks[name].size]
             return {name: pieces[0] if len(pieces) == 1 else join(pieces, queue.channels)}
         results = {name: silence(queue.channels, length) for name, queue in self.outputs.items()}
         sources = {name: _chunks(audio) for name, audio in inputs.items()}
-        for blocks in self.run(in_step(sources, {name: len(inputs[name]) for name in inputs})):
+        for blocks in self._run(in_step(sources, {name: len(inputs[name]) for name in inputs})):
             for name, block in blocks.items():
                 results[name][:, self._delivered - block.shape[1] : self._delivered] = block
         return results
@@ -212,7 +240,7 @@ class Stream:
     def close(self) -> None:
         self.closed = True
         while self._steps:
-            self._steps.pop()[0].close()
+            self._steps.pop().stage.close()
 
 
 def silence(channels: int, samples: int) -> Audio:

@@ -9,10 +9,10 @@ from plugincore._audio import check_width
 from plugincore.effects.effect import Effect
 from plugincore.graph.compile import routing
 from plugincore.graph.compile.automation import Automated
+from plugincore.graph.compile.engines import EffectStage, EngineStage
 from plugincore.graph.compile.functions import FunctionStage
 from plugincore.graph.compile.plugins import (
     UNSTREAMABLE,
-    EngineStage,
     PluginStage,
     WholeSignalStage,
 )
@@ -21,9 +21,11 @@ from plugincore.graph.describe.plan import MAIN, Node, Plan, Planned, Port, Sign
 from plugincore.graph.describe.routes import Channels, Mix, Route, Select
 from plugincore.graph.describe.survey import blame, survey
 from plugincore.io.layouts import LAYOUTS
-from plugincore.mastering.limiter import TruePeakLimiter
+from plugincore.mastering.limiter import TruePeakLimiter, limiter_engine
 
 Wires = dict[str, Wire]
+
+_WIDEST_ENGINE = 32
 
 
 class Mode(Enum):
@@ -84,10 +86,16 @@ class _Wiring:
                     "cannot meet; set it on the outermost one"
                 )
             if output.true_peak_db is not None and output.loudness_lufs is None:
-                limiter = TruePeakLimiter(output.true_peak_db, self._rate, end.channels)
-                stage = routing.Simple(end.channels, limiter, limiter.latency)
+                stage = self._limiter(output.true_peak_db, end.channels)
                 outputs[name] = self._stream.add(stage, end)[MAIN]
         return outputs
+
+    def _limiter(self, ceiling_db: float, channels: int) -> Stage:
+        if channels <= _WIDEST_ENGINE:
+            engine = limiter_engine(ceiling_db, self._rate, channels)
+            return EngineStage(engine, (), self._mode is Mode.LIVE)
+        limiter = TruePeakLimiter(ceiling_db, self._rate, channels)
+        return routing.Simple(channels, limiter, limiter.latency)
 
     def _node(self, node: Node, name: str, sources: list[Wire], sidechains: Wires) -> Wires:
         dry = sources[0]
@@ -144,7 +152,7 @@ class _Wiring:
         if isinstance(processor, Effect):
             if processor._sidechain and not node.sidechains:
                 raise ValueError(f"nothing feeds its input {processor._sidechain!r}")
-            stage = EngineStage(processor, self._rate, *widths)
+            stage = EffectStage(processor, self._mode is Mode.LIVE, self._rate, *widths)
         elif isinstance(processor, pedalboard.Plugin):
             stage = self._plugin_stage(processor, widths[0], node)
         else:

@@ -73,7 +73,7 @@ class Host(Planned):
         survey(plan)
         with self._one_run(rate, widths_of(plan, audio)) as stream:
             session = Session(stream)
-            results = stream.run_whole(session.accept(audio, keep=False))
+            results = stream.run_whole(session.accept(audio))
         self._session = session
         for name, output in plan.outputs.items():
             if output.loudness_lufs is not None:
@@ -94,7 +94,7 @@ class Host(Planned):
             self._stop()
             session = Session(compile_plan(plan, rate, widths_of(plan, audio), Mode.BLOCKS))
             with session.closing_on_error():
-                blocks = session.accept(audio, keep=True)
+                blocks = session.accept(audio)
             self._session, self._structure = session, structure
         elif rate != session.stream.sample_rate:
             raise ValueError(
@@ -106,11 +106,9 @@ class Host(Planned):
                 "nodes or automation changed mid-stream; call flush() or reset() first"
             )
         else:
-            blocks = session.accept(audio, keep=True)
+            blocks = session.accept(audio)
         with session.closing_on_error():
-            return session.present(
-                {name: it.copy() for name, it in session.stream.push(blocks).items()}
-            )
+            return session.present(session.stream.push(blocks), copy=True)
 
     def flush(self) -> Any:
         """End a stream of ``reset=False`` calls, and return what was withheld, with the tail.
@@ -122,7 +120,7 @@ class Host(Planned):
             if session is None:
                 return self._nothing()
             with closing(session.stream) as stream:
-                pieces = [] if stream.closed else list(stream.finish())
+                pieces = [] if stream.closed else list(stream.run([]))
             return session.present(
                 {
                     name: join([piece[name] for piece in pieces], queue.channels)

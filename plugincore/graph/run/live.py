@@ -1,11 +1,13 @@
 """Fixed blocks in and out, for audio callbacks."""
 
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import overload
 
 from plugincore._audio import AnyAudio, Audio, hint
-from plugincore.graph.compile.stream import Queue, Stream, silence
+from plugincore.effects.effect import Effect
+from plugincore.graph.compile.buffers import Queue
+from plugincore.graph.compile.stream import Stream, silence
 from plugincore.graph.compile.wiring import Mode, compile_plan
 from plugincore.graph.describe.limits import LARGEST_BLOCK, check_count
 from plugincore.graph.describe.plan import Plan
@@ -16,6 +18,7 @@ class Live:
     """A graph that answers each block with one as long, `latency_samples` late.
 
     Made by ``Graph.live`` and ``Chain.live``. Its wiring is fixed; parameters and bypass are not.
+    A block keeps the GIL, except in Pedalboard's plugins and in Python functions.
 
     Attributes
     ----------
@@ -42,15 +45,19 @@ class Live:
         rehearsal = compile_plan(plan, sample_rate, widths, Mode.REHEARSAL)
         try:
             self.latency_samples = _measure_latency(rehearsal, self.block_size)
+            self._needs = rehearsal.needs()
         finally:
             rehearsal.close()
+        self._inputs = {name: silence(width, self.block_size) for name, width in widths.items()}
         self._start()
 
     def _start(self) -> None:
         stream = compile_plan(self._plan, self.sample_rate, self._widths, Mode.LIVE)
+        stream.reserve(self._needs)
         self._session = Session(stream)
         self._ready = {name: Queue(queue.channels) for name, queue in stream.outputs.items()}
         for queue in self._ready.values():
+            queue.reserve(self.latency_samples + self.block_size)
             queue.put(silence(queue.channels, self.latency_samples))
         self._owed = 0
         self.dropouts = 0
@@ -63,18 +70,12 @@ class Live:
         """Take `block_size` samples of each input, and return as many of each output."""
         with self._lock:
             self._check_open()
-            blocks = self._session.accept(audio, keep=True)
-            for name, block in blocks.items():
-                if block.shape[1] != self.block_size:
-                    raise ValueError(
-                        f"input {name!r} has {block.shape[1]} samples, but block_size is "
-                        f"{self.block_size}"
-                    )
+            blocks = self._session.accept(audio, self._inputs)
             with self._session.closing_on_error():
                 results = self._session.stream.push(blocks)
             for name, queue in self._ready.items():
                 queue.put(results[name])
-            return self._session.present(self._next_block())
+            return self._session.present(self._next_block(), copy=True)
 
     __call__ = process
 
@@ -88,8 +89,10 @@ class Live:
         blocks = {}
         for name, queue in self._ready.items():
             queue.take(late)
-            queue.put(silence(queue.channels, missing))
-            blocks[name] = queue.take(self.block_size).copy()
+            if missing:
+                queue.put(silence(queue.channels, missing))
+            blocks[name] = queue.take(self.block_size)
+            queue.keep()
         return blocks
 
     def set(self, node: object, parameter: str, value: object) -> None:
@@ -106,7 +109,8 @@ class Live:
             )
         if not hasattr(found.processor, parameter) or not found.can_change(parameter):
             raise ValueError(f"{parameter} of node {found.name!r} cannot be set while it runs")
-        with self._lock:
+        # Ours need no lock, and a block must not wait for this thread to get the GIL back.
+        with nullcontext() if isinstance(found.processor, Effect) else self._lock:
             setattr(found.processor, parameter, value)
 
     def reset(self) -> None:

@@ -6,7 +6,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from plugincore._audio import AnyAudio, Audio, Layout, as_channels, hint
+from plugincore._audio import (
+    LOUDEST_SAMPLE,
+    AnyAudio,
+    Audio,
+    Layout,
+    as_channels,
+    channels_first,
+    check_samples,
+    hint,
+)
+from plugincore._native.dsp import mixing
+from plugincore.graph.compile.buffers import copied
 from plugincore.graph.compile.stream import Blocks, Stream
 from plugincore.graph.describe.limits import MOST_CHANNELS
 from plugincore.graph.describe.plan import Plan
@@ -25,21 +36,29 @@ class Session:
         self._layouts: dict[str, Layout] = {}
         self._bare = False
 
-    def accept(self, audio: AnyAudio | Mapping[str, AnyAudio], *, keep: bool) -> Blocks:
-        """`audio` as blocks by name. To `keep` them past the call, they are copied."""
+    def accept(
+        self, audio: AnyAudio | Mapping[str, AnyAudio], into: Blocks | None = None
+    ) -> Blocks:
+        """`audio` as blocks by name. Copying them `into` blocks of their size keeps the GIL."""
         blocks = {}
         for name, array in by_name(audio, self.stream.inputs, "input").items():
-            widths = [self.stream.inputs[name].channels]
-            block, layout = as_channels(array, widths, f"input {name!r}", self._layouts.get(name))
+            given = array, [self.stream.inputs[name].channels], f"input {name!r}"
+            if into is None:
+                blocks[name], layout = as_channels(*given, self._layouts.get(name))
+            else:
+                planar, layout = channels_first(*given, self._layouts.get(name))
+                blocks[name] = _fill(into[name], planar, f"input {name!r}")
             self._layouts[name] = layout
-            blocks[name] = block.copy() if keep else block
         self._bare = not isinstance(audio, Mapping) and len(self.stream.outputs) == 1
         return blocks
 
-    def present(self, results: Blocks) -> Audio | Blocks:
-        """`results` in the layout of the first input."""
+    def present(self, results: Blocks, *, copy: bool = False) -> Audio | Blocks:
+        """`results` in the layout of the first input. Making a `copy` keeps the GIL."""
         layout = next(iter(self._layouts.values()))
-        arranged = {name: layout(result) for name, result in results.items()}
+        arranged = {
+            name: layout(_copy_for(layout, result) if copy else result)
+            for name, result in results.items()
+        }
         return next(iter(arranged.values())) if self._bare else arranged
 
     @contextmanager
@@ -50,6 +69,20 @@ class Session:
         except BaseException:
             self.stream.close()
             raise
+
+
+def _fill(block: Audio, audio: AnyAudio, user: str) -> Audio:
+    if audio.shape != block.shape:
+        raise ValueError(f"{user} has {audio.shape[1]} samples, but block_size is {block.shape[1]}")
+    mixing.copy(audio, block)
+    if not mixing.energy(block) <= LOUDEST_SAMPLE**2:
+        check_samples(block, user)
+    return block
+
+
+def _copy_for(layout: Layout, block: Audio) -> Audio:
+    """A copy that lies in memory as the user's audio does, and so needs no other."""
+    return copied(block.T).T if layout.interleaved else copied(block)
 
 
 def by_name(
