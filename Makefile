@@ -6,7 +6,7 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 SANITIZED := $(CURDIR)/build/sanitize/site
 
-.PHONY: demo test test-baseline test-slow references lint bench sanitize packages native clean
+.PHONY: demo test test-baseline test-slow platforms references lint bench sanitize packages native clean
 .PHONY: vocal-model dialogue-model speech-model clips
 
 demo: native
@@ -22,6 +22,10 @@ test-baseline: $(VENV)/has-test native
 # Ten-hour streams and a file over 4 GiB.
 test-slow: $(VENV)/has-test native
 	$(PYTEST) -m slow $(TESTS)
+
+# Cross builds, run under QEMU and Wine. docs/platforms.md lists the tools that it needs.
+platforms: $(VENV)/has-test $(VENV)/has-platforms native
+	$(BIN)/pytest -v -m platforms tests/sound $(TESTS)
 
 # Records the sound that the tests hold the package to. CASES='Vocal* duck-paper' picks some.
 references: native
@@ -73,7 +77,7 @@ native: $(VENV)/has-core
 	$(BIN)/python setup.py -q build_ext --inplace
 
 clean:
-	rm -rf build dist *.egg-info $(addprefix plugincore/_native/,baseline avx2 plugincore.vst3 *.so)
+	rm -rf build dist *.egg-info $(addprefix plugincore/_native/,baseline avx2 plugincore.vst3 *.so *.dll *.pyd)
 
 $(VENV)/has-core: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

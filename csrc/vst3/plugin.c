@@ -57,18 +57,19 @@ static vst_result controller_class(void *self, uint8_t *id) { return VST_NOT_IMP
 static vst_result set_io_mode(void *self, int32_t mode) { return VST_NOT_IMPLEMENTED; }
 static vst_result routing(void *self, void *input, void *output) { return VST_NOT_IMPLEMENTED; }
 
-/* Pedalboard cannot load a plugin whose buses start with two widths. Its name is that of its own
- * binary, which starts with this word. */
+/* Pedalboard cannot load a plugin whose buses start with two widths. It gives the interpreter's
+ * name as its own, such as "python3" or "Python". */
 static vst_result initialise(void *self, vst_host *context)
 {
     vst_host *host = NULL;
-    vst_text name = {0}, pedalboard;
+    vst_text name = {0}, python;
     if (!context || (*context)->unknown.query(context, (vst_id)VST_HOST_ID, (void **)&host) != VST_OK)
         return VST_OK;
     (*host)->name(host, name);
     (*host)->unknown.release(host);
-    vst_set_text(pedalboard, "pedalboard");
-    if (memcmp(name, pedalboard, strlen("pedalboard") * sizeof *name) == 0)
+    vst_set_text(python, "python");
+    name[0] |= 'a' - 'A';
+    if (memcmp(name, python, strlen("python") * sizeof *name) == 0)
         buses_start(PLUGIN_OF(self, component), true);
     return VST_OK;
 }

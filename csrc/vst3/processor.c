@@ -3,6 +3,8 @@
 
 #include "plugin.h"
 
+#define LONGEST_FRAME_SECONDS 0.25
+
 PLUGIN_UNKNOWN(processor)
 
 /* A refusal leaves the buses as they were, for the host to read back. */
@@ -72,12 +74,13 @@ void plugin_follow_options(plugin *self)
         (*self->handler)->restart(self->handler, VST_LATENCY_CHANGED);
 }
 
-/* A background plays on under a silent voice. Otherwise the last sound is late by the latency, and
- * spreads over a frame, which is never longer than that. */
+/* A background plays on under a silent voice. Any other sound ends within a frame of the latency. */
 static uint32_t tail(void *self)
 {
-    return PLUGIN_OF(self, processor)->settings->effect->sidechain ? VST_INFINITE_TAIL
-                                                                   : 2 * latency(self);
+    const plugin *owner = PLUGIN_OF(self, processor);
+    if (owner->settings->effect->sidechain)
+        return VST_INFINITE_TAIL;
+    return latency(self) ? latency(self) + (uint32_t)(LONGEST_FRAME_SECONDS * owner->sample_rate) : 0;
 }
 
 static vst_result supports_format(void *self, int32_t sample_format)

@@ -22,7 +22,7 @@ class Declaration:
         for inputs, outputs in widths:
             self.widths.setdefault(inputs, outputs)
         self.parameters: dict[str, Parameter[Any]] = {
-            key: _KINDS[kind](key, *rest) for key, kind, *rest in parameters
+            each[0]: _KINDS[each[1]](each[0], *each[2:]) for each in parameters
         }
 
     def number(self, name: str) -> Number:

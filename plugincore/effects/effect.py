@@ -41,8 +41,8 @@ class Effect(pedalboard.VST3Plugin):
             cls._lowest_rate = own.lowest_rate
             cls._declared = {name: it for name, it in own.parameters.items() if not it.is_option}
 
-    def __init__(self, *, data: bytes = b"", **values: object) -> None:
-        self._settings = self._configure(data, self._widths, **values)
+    def __init__(self, *, data: bytes | tuple[()] = (), **values: object) -> None:
+        self._settings = self._configure(bytes(data), self._widths, **values)
         self._stream_lock = threading.Lock()
         self._parameter_lock = threading.Lock()  # apart, so that a setter never waits for audio
         self._stream: Engine | None = None

@@ -1,4 +1,5 @@
-# csrc/core/lanes.h, for loops that no compiler vectorises by itself. Cython takes a vector for a float.
+# csrc/core/lanes.h, for loops that no compiler vectorises by itself.
+# Cython takes a vector for a float.
 
 cdef extern from "lanes.h" nogil:
     enum: PC_LANES

@@ -5,7 +5,8 @@ from libc.string cimport memcpy, memset
 from core cimport pc_exp, pc_in, pc_log, pc_max, pc_min, pc_out
 
 cdef const float AMBIENCE_PRIOR = 0.5  # the odds of one source in ambience against a given pair
-cdef const float AMBIENCE_WEIGHT = 0.25  # under 1/2 per channel, so that errors drain into the sources
+# Under 1/2 per channel, so that errors drain into the sources.
+cdef const float AMBIENCE_WEIGHT = 0.25
 cdef const float CONTRAST = 0.85  # variances are powers raised to this, as estimates overstate them
 cdef const float NEIGHBOURS = 0.3  # the weight of the frames on either side
 cdef const float SILENCE = 1e-30

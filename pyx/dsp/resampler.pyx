@@ -5,7 +5,7 @@ from libc.math cimport ceil, sin, sqrt
 from core cimport PC_PI, pc_arena, pc_dot, pc_table
 from dsp.lanes cimport PC_LANES, pc_lanes, pc_load, pc_store, pc_transpose
 
-cdef const double BANDWIDTH = 0.94  # where the response is 6 dB down, as a share of the lower Nyquist
+cdef const double BANDWIDTH = 0.94  # where it is 6 dB down, as a share of the lower Nyquist
 cdef const int MOST_PHASES = 512
 
 

@@ -19,15 +19,15 @@ SLICES = 128
 
 
 def effect(name, audio, *arguments, rate=RATE, **options):
-    """The effect's main output, and then each of its ports."""
+    return lambda: play(getattr(pc, name)(*arguments, **options), np.atleast_2d(audio()), rate)
 
-    def run():
-        graph = pc.Graph()
-        node = graph.add(getattr(pc, name)(*arguments, **options), graph.input("audio"))
-        graph.output("all", graph.merge(node, *(node[port] for port in node.ports)))
-        return graph(np.atleast_2d(audio()), rate)
 
-    return run
+def play(effect, audio, rate):
+    """The effect's main output, and then each of its ports. Other platforms replace this."""
+    graph = pc.Graph()
+    node = graph.add(effect, graph.input("audio"))
+    graph.output("all", graph.merge(node, *(node[port] for port in node.ports)))
+    return graph(audio, rate)
 
 
 def separation(name, audio, *arguments, **options):
@@ -47,7 +47,7 @@ def preset(name, audio):
 
 
 def ducker():
-    return pc.SpeechDucker(band(), RATE, end_ms=3500)(np.stack([talk()] * 2), RATE)
+    return play(pc.SpeechDucker(band(), RATE, end_ms=3500), np.stack([talk()] * 2), RATE)
 
 
 def film():
