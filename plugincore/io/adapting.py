@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from plugincore._audio import Audio
-from plugincore.io.layouts import Speakers, fold_down_gains
+from plugincore.io.layouts import Speakers, fold_down_gains, fold_to_mono_gains
 from plugincore.io.resampling import Resampler, resampled_length
 from plugincore.io.source import BLOCK_FRAMES, Source, without_first
 
@@ -36,8 +36,8 @@ def _mixing_matrix(source: Source, channels: int) -> Audio:
         raise ValueError(f"cannot mix {source.channels} channels to {channels}, only to 1 or 2")
     if source.channels <= 2:
         return np.full((channels, source.channels), 1 / source.channels, np.float32)
-    stereo = np.array(fold_down_gains(source.speakers or ("",) * source.channels), np.float32)
-    return stereo if channels == 2 else stereo.mean(axis=0, keepdims=True)
+    gains = fold_down_gains if channels == 2 else fold_to_mono_gains
+    return np.array(gains(source.speakers or ("",) * source.channels), np.float32)
 
 
 def pick_channels(source: Source, numbers: Sequence[int]) -> Source:

@@ -66,6 +66,11 @@ def fold_down_gains(speakers: Speakers) -> list[tuple[float, ...]]:
     return list(zip(*(FOLD_DOWN[name] for name in speakers), strict=True))
 
 
+def fold_to_mono_gains(speakers: Speakers) -> list[tuple[float, ...]]:
+    """The matrix from surround to mono, which in BS.775 is the sum of its stereo, 3 dB down."""
+    return [tuple(HALF_POWER * sum(pair) for pair in zip(*fold_down_gains(speakers), strict=True))]
+
+
 def usual_speakers(channels: int) -> Speakers:
     """What unlabelled channels are taken for. Four or eight might as well be microphones."""
     return {1: MONO, 2: STEREO, 6: SURROUND_5_1}.get(channels, ())

@@ -35,6 +35,18 @@ def test_remix(layout):
     np.testing.assert_allclose(graph(surround, RATE), stereo, atol=1e-6)
 
 
+def test_mono_is_the_sum_of_stereo_3_db_down_in_files_and_graphs(layout, tmp_path):
+    surround, stereo = surround_and_stereo(layout)
+    pc.write(tmp_path / "wide.wav", surround, RATE, depth="float", layout=layout)
+    graph = pc.Graph()
+    graph.output("out", graph.remix(graph.input("in"), 1))
+    for mono in (
+        adapt(AudioReader(tmp_path / "wide.wav"), channels=1).read(),
+        graph(surround, RATE),
+    ):
+        np.testing.assert_allclose(mono[0], H * stereo.sum(axis=0), atol=1e-6)
+
+
 def test_the_duckers_background_port(layout):
     graph = pc.Graph()
     voice, music = graph.input("voice"), graph.input("music")

@@ -12,7 +12,7 @@ from plugincore.graph.compile.stream import Stage
 from plugincore.graph.describe.limits import MOST_CHANNELS, check_count
 from plugincore.graph.describe.plan import MAIN
 from plugincore.graph.describe.routes import SPEAKERS, Channels, Matrix, Mix, Remix, Route, Select
-from plugincore.io.layouts import HALF_POWER, fold_down_gains, usual_speakers
+from plugincore.io.layouts import fold_down_gains, fold_to_mono_gains, usual_speakers
 
 BYPASS_FADE_SECONDS = 0.01
 
@@ -80,9 +80,7 @@ def _standard_matrix(width: int, to: int) -> ArrayLike:
     if max(width, to) <= 2:
         return np.full((to, width), 1 / width)
     if to <= 2 and width in SPEAKERS:
-        stereo = np.array(fold_down_gains(SPEAKERS[width]))
-        # BS.775's mono is the sum of its stereo, 3 dB down.
-        return stereo if to == 2 else HALF_POWER * stereo.sum(axis=0, keepdims=True)
+        return (fold_down_gains if to == 2 else fold_to_mono_gains)(SPEAKERS[width])
     if width <= 2 and to in SPEAKERS:
         return [[name == fed for fed in usual_speakers(width)] for name in SPEAKERS[to]]
     raise ValueError(f"there is no standard way from {width} channels to {to}; give a matrix")
