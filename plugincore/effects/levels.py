@@ -35,8 +35,7 @@ def overall_power(powers: Powers) -> float:
     """The mean without silences and fades, gated much as in ITU-R BS.1770. 0 if all is silence."""
     if not len(powers):
         return 0.0
-    moments = np.array(
-        [part.mean() for part in np.array_split(powers, -(-len(powers) // _MOMENT_HOPS))]
-    )
+    starts = np.arange(0, len(powers), _MOMENT_HOPS)
+    moments = np.add.reduceat(powers, starts, dtype=float) / np.diff(starts, append=len(powers))
     heard = moments[moments > _SILENCE]
     return float(heard[heard > heard.mean() / 10].mean()) if len(heard) else 0.0

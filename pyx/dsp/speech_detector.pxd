@@ -15,6 +15,7 @@ cdef struct Recollection:  # what a new stream forgets
     float envelope  # natural logarithms of power
     float talker
     int hops_of_talk
+    float trust
     float belief[2]
 
 

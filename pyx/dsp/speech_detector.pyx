@@ -8,7 +8,10 @@ from dsp.hmm cimport forward_step
 from dsp.layers cimport Store, dense, project, rectify, recurrence_create, recurrence_step
 from dsp.speech_features cimport FEATURES, features_extract, features_prepare
 
-cdef const float THRESHOLD = 2.4  # of the network's log odds
+# Thresholds of the network's log odds. Doubtful sound is likelier to be speech if sure speech came
+# shortly before it, so the threshold then drops, and creeps back.
+cdef const float SURE = 6, WARY = 3, TRUSTING = 1.25
+cdef const float TRUST_HOPS = 400
 cdef const float SWITCH = 0.1
 
 # Speech far under the talker is spill from headphones or from another room. In nepers of power:
@@ -39,8 +42,9 @@ cdef void update_odds(SpeechDetector* self, const float* features) noexcept nogi
     rectify(values, DETECTOR_UNITS)
     recurrence_step(&self.recurrence, values)
     project(&self.decide, self.recurrence.memory, 1, self.odds)
+    self.past.trust = pc_max(self.past.trust - 1 / TRUST_HOPS, self.odds[self.lag] > SURE)
     for lag in range(DETECTOR_LAGS):
-        self.odds[lag] -= THRESHOLD
+        self.odds[lag] -= WARY + (TRUSTING - WARY) * self.past.trust
 
 
 cdef inline bint is_spill(const Recollection* past, float envelope) noexcept nogil:

@@ -109,6 +109,7 @@ cdef void reset(void* state) noexcept nogil:
     music_reset(&self.music, self.overall_power)
     memset(&self.fader, 0, sizeof(Fader))
     self.hops, self.gain = 0, 0
+    self.detector.past.trust = 1  # a voice is expected, and its first word must not be missed
 
 
 cdef inline float next_gain(SpeechDucker* self, const float* const* rows) noexcept nogil:

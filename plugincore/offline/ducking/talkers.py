@@ -12,11 +12,11 @@ Levels = NDArray[np.float32]
 """Decibels, for each hop."""
 
 _NEARBY_HOPS, _SILENT_SHARE = 15, 10**-3.2
-_LONGEST_GAP_HOPS = 20
+_LONGEST_GAP_HOPS = 30
 _SHORTEST_TURN_HOPS = 15  # less is a breath
 _SHORTEST_LOUD_TURN_HOPS = 75  # the music does not come up for a laugh or an interjection
 _EMPHASIS_DB = 2.5  # nor for a talker who is this little over the usual
-_PHRASE_HOPS, _MOST_SHORTFALL_DB = 75, 2.5
+_PHRASE_HOPS, _MOST_SHORTFALL_DB = 41, 4.5
 _LEAD_HOPS = 14  # in which the music comes down to a quieter talker
 
 
@@ -35,7 +35,8 @@ def talker_levels(speech: Speech, voice: Powers, music_excess: Powers) -> Levels
     after_pause = np.diff(np.cumsum(~speech)[words], prepend=0) > 0
     levels = _turn_levels(voice[words], lengths, after_pause)
     spoken = _phrases(voice[words] / 10 ** (levels / 10)).sum(axis=1)
-    played = _phrases(music_excess[words] * lengths).sum(axis=1)
+    so_far = np.r_[0, np.cumsum(music_excess, dtype=float)]
+    played = _phrases(so_far[words + lengths] - so_far[words]).sum(axis=1)
     surplus_db = _phrases(_decibels(spoken) - _decibels(played)).min(axis=1)
     levels += np.minimum(surplus_db + _MOST_SHORTFALL_DB, 0)
     by_hop = levels.repeat(np.diff(words[1:], prepend=0, append=len(speech)))

@@ -68,4 +68,4 @@ def test_accuracy_on_labelled_recordings(data):
 def test_little_of_the_noise_that_it_was_not_fitted_on_is_taken_for_speech(data):
     noises = map(pc.read, sorted(data.glob("noise/*"))[::2])
     spans = [pc.detect_speech(audio[:, : 5 * rate], rate) for audio, rate in noises]
-    assert np.mean([sum(end - start for start, end in each) for each in spans]) < 0.05 * 5
+    assert np.mean([sum(end - start for start, end in each) for each in spans]) < 0.03 * 5
