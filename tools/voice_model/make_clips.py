@@ -21,7 +21,7 @@ from tools.training.voices import STEPS
 from tools.voice_model import scenes, singers, tunes
 
 SHARD = 100
-SHARDS = {"vocals": 22, "tunes": 8, "records": 22, "bands": 5, "speech": 15, "noises": 10}
+SHARDS = {"vocals": 22, "tunes": 8, "ballads": 5, "records": 22, "bands": 5, "speech": 15, "noises": 10}
 SOUNDFONT = "/usr/share/sounds/sf2/FluidR3_GM.sf2"
 CLIP_TYPE = np.dtype(
     [("audio", "i2", (2, CLIP)), ("pitch_hz", "f4", STEPS), ("chroma", "f4", 36), ("treble", "f4")]
@@ -57,6 +57,13 @@ class Makers:
             talker = talkers.talk(rng, self.people(), 2 * CLIP_SECONDS)
             if tunes.syllables(rng, talker):
                 yield singers.produce(rng, singers.song_from_speech(rng, talker), talker.top_hz)
+
+    def ballads(self, rng: Rng) -> Clips:
+        """Long, steady notes and close harmonies, which are the most like instruments."""
+        real, chances = self.singers()
+        while True:
+            singer = real[rng.choice(len(real), p=chances)]
+            yield singers.produce(rng, singers.ballad(rng, singer), singer.top_hz, choir=True)
 
     def speech(self, rng: Rng) -> Clips:
         return scenes.speech(rng, self.people())

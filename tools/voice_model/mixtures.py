@@ -25,6 +25,9 @@ FRAME_SIZES = (3456, 3600, 3840, 3840, 3888, 3888, 4032, 4200, 4320)
 OCTAVE_HZ = 62.5 * 2 ** np.arange(9)
 BAND_DB = np.array([-5, -6, -8, -10, -12, -14, -16, -19, -27])
 
+# A raised voice gains in its middle more than in its fundamental. Most training voices are soft.
+EFFORT = np.interp(np.log2(BIN_HZ + 1), np.log2([280, 900, 2200, 5000]), [0, 0.9, 1, 0.5])
+
 
 @dataclass(frozen=True)
 class Framing:
@@ -148,7 +151,7 @@ class Mixer:
 class SongMixer(Mixer):
     def __init__(self, rng: Rng, framing: Framing, clips: Path) -> None:
         super().__init__(rng, framing)
-        self.vocals = load_clips(clips, "vocals") + load_clips(clips, "tunes")
+        self.vocals = [c for k in ("vocals", "tunes", "ballads") for c in load_clips(clips, k)]
         self.records, self.bands = load_clips(clips, "records"), load_clips(clips, "bands")
         self.chromas = np.array([clip["chroma"] for clip in self.vocals])
         # Much game music is dull and ambient. Treble is a sign of drums and guitars.
@@ -185,7 +188,8 @@ class SongMixer(Mixer):
         if rng.random() < 0.22:  # a stereo widener, or a pair of microphones
             real, imaginary = (studio.wander(rng, BINS, rng.uniform(3, 40)) for _ in range(2))
             voice[1] += np.complex64(rng.uniform(0.07, 0.56) * (real + 1j * imaginary)) * voice[0]
-        return voice * self.colour(2.5), pitch
+        effort = gain(rng.triangular(-4, 6, 16) * EFFORT)
+        return voice * (effort * self.colour(2.5)), pitch
 
     def band(self, clip: np.void) -> np.ndarray:
         rng, band = self.rng, self.spectra(clip)
@@ -196,5 +200,8 @@ class SongMixer(Mixer):
         octaves = np.add.reduceat(power, np.searchsorted(BIN_HZ, OCTAVE_HZ / 2**0.5))
         change_db = np.clip(BAND_DB - 10 * np.log10(octaves / octaves.sum()), -12, 18)
         curve_db = np.interp(np.log2(BIN_HZ + 1), np.log2(OCTAVE_HZ), change_db)
-        width = np.float32([1, studio.log_uniform(rng, 0.35, 1.7)])[:, None, None]
+        # Much game music is narrower than a record.
+        width_db = 10 * np.log10(energy(band[1, :, 20:].copy()) / energy(band[0, :, 20:].copy()))
+        widening_db = np.clip(rng.triangular(-20, -4, -1) - width_db, -6, 14) * rng.uniform(0.5, 1)
+        width = np.float32([1, gain(widening_db)])[:, None, None]
         return band * (width * gain(rng.uniform(0, 1) * curve_db) * self.colour(2.5))

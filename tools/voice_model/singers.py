@@ -105,6 +105,36 @@ def cover(rng: Rng, singer: Voice, tape_chance: float) -> Take:
     return take
 
 
+def ballad(rng: Rng, singer: Voice) -> Take:
+    """The singer's own performance, with some of its steadiest vowels held for seconds."""
+    steps = (_lively_start(rng, singer) + np.arange(STEPS)) % len(singer.voiced)
+    notes = _notes(singer.pitch_hz[steps])
+    loud = ndimage.minimum_filter1d(singer.voiced[steps] & (singer.level_db[steps] > -12), 25)
+    unrest = ndimage.maximum_filter1d(notes, 25) - ndimage.minimum_filter1d(notes, 25) + 9 * ~loud
+    lengths, at = np.ones(STEPS), 0
+    while at < STEPS - 150:
+        at += np.argmin(unrest[at : at + 120])
+        lengths[max(at - 10, 0) : at + 10] += rng.uniform(4, 24) * loud[at]
+        at += rng.integers(30, 200)
+    source = np.interp(np.arange(STEPS), np.cumsum(lengths), np.arange(STEPS))
+    held = ndimage.gaussian_filter1d(1.0 * (lengths[source.astype(int)] > 1), 12)
+    tune = np.interp(source, np.arange(STEPS), notes)
+    tune += held * (np.round(ndimage.median_filter(tune, 151)) - tune) * rng.uniform(0.5, 1)
+    shift = round(np.clip(rng.triangular(50, 64, 76) - np.median(tune), -5, 14))
+    formants, roughness = _formants(rng, shift), 0.6 * _roughness(rng)
+    vibrato, unsteadiness = log_uniform(rng, 0.02, 0.8), log_uniform(rng, 0.02, 0.15)
+
+    def take(interval: int) -> Sung:
+        cycles = np.cumsum(rng.uniform(4.6, 6.6) + 0.4 * wander(rng, STEPS, 60)) * STEP / RATE
+        bends = vibrato * np.sin(2 * np.pi * cycles) * np.clip(wander(rng, STEPS, 150) + 0.3, 0, 1)
+        bends += unsteadiness * (wander(rng, STEPS, 50) + 0.5 * wander(rng, STEPS, 8))
+        pitch_hz = _hertz(tune + shift + round(12 * interval / 7) + held * bends)
+        roaming = steps[0] + source + 3 * held * wander(rng, STEPS, 15) + 2 * wander(rng, STEPS, 90)
+        return voices.resing(rng, singer, roaming, pitch_hz, formants, roughness)
+
+    return take
+
+
 def song_from_speech(rng: Rng, talker: Voice) -> Take:
     source, degrees, ages, gate = tunes.compose(rng, talker)
     spoken = _notes(np.median(talker.pitch_hz))
@@ -138,7 +168,7 @@ def brightened(rng: Rng, stereo: np.ndarray) -> np.ndarray:
     return studio.filtered(stereo, gain(curve_db))
 
 
-def produce(rng: Rng, take: Take, top_hz: float) -> Sung:
+def produce(rng: Rng, take: Take, top_hz: float, choir: bool = False) -> Sung:
     """Record a lead and perhaps its doubles and harmonies, and mix them as an engineer would."""
 
     def track(interval: int) -> Sung:
@@ -156,9 +186,9 @@ def produce(rng: Rng, take: Take, top_hz: float) -> Sung:
         lead = studio.normalised(np.tanh(drive * studio.equalised(rng, lead, 3, 300) + 0.1))
     stereo = studio.panned(lead, 0)
     if rng.random() < 0.45:
-        spread, level = min(rng.uniform(0, 1.3), 1), gain(rng.uniform(-13, 0))
+        spread, level = min(rng.uniform(0, 1.3), 1), gain(rng.uniform(-7 if choir else -13, 0))
         for side in (-1, 1, 0)[: rng.choice([1, 2, 2, 3])]:
-            interval = rng.choice([0, 0, 0, 0, 2, 2, -2, -2, 4, -3, -5, -7])
+            interval = rng.choice([0, 0, 0, 0, 2, 2, -2, -2, 4, -3, -5, -7][2 * choir :])
             backing = np.roll(track(interval)[0], rng.integers(1200))
             stereo += level * studio.panned(backing, side * spread)
     stereo = studio.equalised(rng, brightened(rng, stereo), 2, low_hz=log_uniform(rng, 60, 260))

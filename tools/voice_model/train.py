@@ -28,7 +28,7 @@ from tools.voice_model.network import Network
 
 BATCH, CROP_FRAMES = 5, 64
 POOL, BATCHES_PER_MIXTURE = 300, 2
-PITCH_WEIGHT = 0.12
+PITCH_WEIGHT, PEAK_RATE = 0.12, 0.002
 
 
 @dataclass(frozen=True)
@@ -86,8 +86,8 @@ def train(name: str, clips: Path) -> None:
     if recipe.hindsight:
         packed = (models.FOLDER / f"{recipe.start}.weights").read_bytes()
         mixer.first_pass = partial(voice.run_network, packed)
-    rate = 0.003 if recipe.start else 0.004
-    fitted = fit(network, Batches(mixer).loss, recipe.steps, clips / f"{name}.pt", peak_rate=rate)
+    checkpoint = clips / f"{name}.pt"
+    fitted = fit(network, Batches(mixer).loss, recipe.steps, checkpoint, peak_rate=PEAK_RATE)
     fitted.decide.bias.data += recipe.boldness
     path = models.FOLDER / f"{name}.weights"
     write_weights(fitted, path, voice.MODEL_VERSION, **vars(recipe.framing))
