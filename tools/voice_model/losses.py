@@ -24,7 +24,7 @@ def mask_loss(logits: torch.Tensor, energies: torch.Tensor, delay: int) -> torch
     # The floor keeps easy examples from dominating. It is low where one part is all but absent.
     share = voice.sum(1) / total.sum(1)
     alone = (share < 0.003) | (share > 0.99)
-    floor, weight = torch.where(alone, 0.002, 0.02), torch.where(alone, 0.5, 1.0)
+    floor, weight = torch.where(alone, 0.001, 0.02), torch.where(alone, 0.5, 1.0)
     whitening = functional.avg_pool1d(total[:, None], 15, 1, 7)[:, 0] ** -0.6
     treble = (torch.arange(total.shape[1]) >= TREBLE) + 1e-3
     loss = 0

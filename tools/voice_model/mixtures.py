@@ -163,9 +163,11 @@ class SongMixer(Mixer):
         real = rng.random() < 0.7
         clip = self.pick(self.records, self.record_chances) if real else self.pick(self.bands)
         band = self.band(clip)
+        presence = self.presence(0.27)
+        if not presence.any():
+            return np.zeros_like(band), band, presence
         voice, pitch = self.voice(clip["chroma"])
         level_db = rng.normal(-2, 3.5) if rng.random() < 0.97 else rng.uniform(5, 30)
-        presence = self.presence(0.08)
         level = gain(level_db) * np.float32(np.sqrt(energy(band) / energy(voice)))
         voice *= (level * presence)[:, None]
         return voice, band, pitch * (presence > 0.3)

@@ -23,11 +23,12 @@ from tools.training.layers import delayed
 from tools.training.loop import fit, fitted_weights
 from tools.voice_model.dialogue_mixtures import DialogueMixer
 from tools.voice_model.losses import mask_loss, pitch_loss
-from tools.voice_model.mixtures import FRAMES, Framing, Mixer, SongMixer
+from tools.voice_model.mixtures import FRAMES, Example, Framing, Mixer, SongMixer
 from tools.voice_model.network import Network
 
 BATCH, CROP_FRAMES = 5, 64
 POOL, BATCHES_PER_MIXTURE = 300, 2
+EASY_LEAK, EASY_KEPT = 0.001, 0.1
 PITCH_WEIGHT, PEAK_RATE = 0.12, 0.002
 
 
@@ -57,18 +58,35 @@ class Batches:
         self.pool = [mixer.mixture() for _ in range(12)]
 
     def loss(self, network: Network) -> torch.Tensor:
+        self.drawn += 1
+        if self.drawn % BATCHES_PER_MIXTURE == 0:
+            self.pool = [*self.pool, self.worth_learning(network)][-POOL:]
         cues, energies, pitch = self.draw()
-        logits, log_chances = network(cues)
-        if self.mixer.first_pass:  # the two passes are averaged
-            logits = (logits + delayed(from_cues(cues[..., -2:]), network.look_ahead)) / 2
+        logits, log_chances = self.run(network, cues)
         by_pitch = pitch_loss(log_chances, pitch, network.pitch_delay)
         return mask_loss(logits, energies, network.look_ahead) + PITCH_WEIGHT * by_pitch
 
+    def run(self, network: Network, cues: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        logits, log_chances = network(cues)
+        if self.mixer.first_pass:  # the two passes are averaged
+            logits = (logits + delayed(from_cues(cues[..., -2:]), network.look_ahead)) / 2
+        return logits, log_chances
+
+    @torch.no_grad()
+    def worth_learning(self, network: Network) -> Example:
+        """Most mixtures with no voice are easy. Those that fool the network are kept."""
+        while True:
+            mixture = self.mixer.mixture()
+            mix, _, sung = torch.from_numpy(mixture.energies)
+            if sung.any() or self.mixer.rng.random() < EASY_KEPT:
+                return mixture
+            masks = self.run(network, torch.from_numpy(mixture.cues)[None])[0][0].sigmoid()
+            masks = masks[network.look_ahead :]
+            if (masks.square() * mix[: len(masks)]).sum() > EASY_LEAK * mix.sum():
+                return mixture
+
     def draw(self) -> list[torch.Tensor]:
         rng = self.mixer.rng
-        self.drawn += 1
-        if self.drawn % BATCHES_PER_MIXTURE == 0:
-            self.pool = [*self.pool, self.mixer.mixture()][-POOL:]
         chosen = rng.integers(len(self.pool), size=BATCH)
         # Some crops begin with their mixture, so that the start of a stream is learnt too.
         starts = np.maximum(rng.integers(-8, FRAMES - CROP_FRAMES + 1, size=BATCH), 0)
