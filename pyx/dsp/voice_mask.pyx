@@ -11,7 +11,7 @@ from dsp.stft cimport HANN, SKEWED, Spectrum, Stft, spectrum_create, stft_analys
 from dsp.voice_cues cimport (
     BANDS, CUE_BINS, CUE_SLOTS, FIRST_BIN, cues_measure, cues_prepare, voice_frame,
 )
-from dsp.voice_network cimport FINE, network_prepare, network_step
+from dsp.voice_network cimport FINE, network_expectation, network_prepare, network_step
 
 
 cdef enum:
@@ -81,7 +81,7 @@ cdef void voice_mask_step(VoiceMask* voice, Stft* stft, const float* const* samp
         aligner_listen(&voice.aligner, heard[0], heard[1])
     make_pair(voice, heard)
     cues_measure(&voice.cues, pair[0], pair[1], voice.measured)
-    network_step(&voice.network, voice.measured)
+    network_step(&voice.network, voice.measured, network_expectation(&voice.network))
 
     voice.due = voice.waiting[(voice.newest + 1) % depth]
     make_pair(voice, voice.due)

@@ -29,6 +29,9 @@ cdef struct Network:
     float* group_bias
     float* region_bias
     float* pitch_bias
+    float* expect_regions
+    float* expect_phrase
+    float* expect_masks
     int* harmonic_bands  # [pitch][harmonic]
     float* combs  # [pitch][band][kind]
     Plane cues, embedded, bands, pooled_groups, groups, pooled_regions
@@ -37,6 +40,7 @@ cdef struct Network:
     float* phrase
     float* scratch
     float* spare
+    float* heard  # one value: how surely a voice has been heard lately, less its starting value
 
     float* pitch  # the chance of each pitch, and of none
     float* logits  # [band][FINE]: of the mid's mask, the side's, and nothing
@@ -48,5 +52,10 @@ cdef extern double fundamental_bin(int pitch) noexcept nogil
 cdef extern void network_prepare(Network* net, pc_arena* arena,
                                  pc_weights weights) noexcept nogil
 
-# Takes the next frame's `cues[band][slot]`, and updates `pitch` and `logits`.
-cdef extern void network_step(Network* net, const float* cues) noexcept nogil
+# Takes the next frame's `cues[band][slot]`, and updates `pitch` and `logits`. At an `expected` of 1
+# the network takes what might be a voice for one, as it should in a song. At 0 it wants proof, so
+# that an instrumental is left alone.
+cdef extern void network_step(Network* net, const float* cues, float expected) noexcept nogil
+
+# How far to expect a voice, from the pitches heard so far. Call it once before each step.
+cdef extern float network_expectation(Network* net) noexcept nogil

@@ -4,8 +4,8 @@ from libc.math cimport floor, pow
 from libc.string cimport memcpy, memset
 
 from core cimport (
-    pc_arena, pc_arena_table, pc_clamp, pc_exp, pc_in, pc_largest, pc_max, pc_out, pc_sum, pc_table,
-    pc_weights, pc_weights_number,
+    pc_arena, pc_arena_table, pc_clamp, pc_exp, pc_in, pc_largest, pc_max, pc_min, pc_out,
+    pc_state, pc_sum, pc_table, pc_weights, pc_weights_number,
 )
 from dsp.layers cimport (
     Reach, Store, add_bias, convolution, convolve, dense, logistic, plane_advance, plane_create,
@@ -24,6 +24,13 @@ cdef enum:
     SUMMARY = 4  # channels read at each harmonic
     PITCH_BIAS_SPAN = 16
     COMBS = 2
+    EXPECTATION = 8  # the size of that input at its fullest
+
+# Of the expectation, a frame: it rises within a syllable, and outlasts the pause between two lines.
+cdef const float RISE = 0.2
+cdef const float FALL = 0.005
+cdef const float FIRST_HEARD = 0.2
+cdef const float ENOUGH_HEARD = 0.25
 
 
 cdef double fundamental_bin(int pitch) noexcept nogil:
@@ -97,6 +104,10 @@ cdef void load_layers(Network* net, Store* store) noexcept nogil:
     net.widen = convolution(store, "widen", FINE, FINE, Reach(1, 3, 1, 3))
     net.decide = dense(store, "decide", FINE, 2)
 
+    net.expect_regions = store_take(store, "expect_regions", 1, COARSE)
+    net.expect_phrase = store_take(store, "expect_phrase", 1, UNITS)
+    net.expect_masks = store_take(store, "expect_masks", 1, 2)
+
 
 cdef void create_planes(Network* net, pc_arena* arena) noexcept nogil:
     """Each is as deep as the layer that reads it reaches back."""
@@ -127,7 +138,8 @@ cdef void network_prepare(Network* net, pc_arena* arena, pc_weights weights) noe
     net.phrase = pc_table(arena, UNITS)
     net.scratch = pc_table(arena, PITCHES * HARMONICS * SUMMARY)
     net.spare = pc_table(arena, PITCHES * 2 * FINE)
-    net.pitch = pc_table(arena, PITCHES + 1)
+    net.heard = pc_state(arena, 1)
+    net.pitch = pc_state(arena, PITCHES + 1)
     net.logits = pc_table(arena, BANDS * FINE)
     if not arena.failed:
         fill_edges(edges)
@@ -141,7 +153,15 @@ cdef inline void add_and_rectify(pc_out values, pc_in addend, int count) noexcep
         values[i] = pc_max(values[i] + addend[i], 0)
 
 
-cdef void encode_spectrum(Network* net, const float* cues) noexcept nogil:
+cdef inline void expect(pc_out values, int places, int stride, pc_in weights, int channels,
+                        float expected) noexcept nogil:
+    cdef int place, c
+    for place in range(places):
+        for c in range(channels):
+            values[place * stride + c] += EXPECTATION * expected * weights[c]
+
+
+cdef void encode_spectrum(Network* net, const float* cues, float expected) noexcept nogil:
     """Four neighbours lie side by side in memory, so a dense layer can pool them."""
     cdef float* embedded = plane_advance(&net.embedded)
     cdef float* groups = plane_advance(&net.pooled_groups)
@@ -155,6 +175,7 @@ cdef void encode_spectrum(Network* net, const float* cues) noexcept nogil:
     rectify(groups, GROUPS * MIDDLE)
     refine(&net.encode_groups, &net.pooled_groups, plane_advance(&net.groups))
     project(&net.to_regions, plane_frame(&net.groups, 0), REGIONS, regions)
+    expect(regions, REGIONS, COARSE, net.expect_regions, COARSE, expected)
     add_and_rectify(regions, net.region_bias, REGIONS * COARSE)
     refine(&net.encode_regions, &net.pooled_regions, net.regions)
 
@@ -173,7 +194,7 @@ cdef void weigh_pitches(Network* net) noexcept nogil:
     refine(&net.persist, &net.followed, plane_advance(&net.persisting))
 
 
-cdef void follow_phrase(Network* net) noexcept nogil:
+cdef void follow_phrase(Network* net, float expected) noexcept nogil:
     """The recurrent unit hears the best of all pitches, and each region."""
     cdef const float* pitches = plane_frame(&net.persisting, 0)
     cdef float context[(1 + REGIONS) * FINE]
@@ -184,6 +205,7 @@ cdef void follow_phrase(Network* net) noexcept nogil:
             context[c] = pc_max(context[c], pitches[pitch * FINE + c])
     project(&net.squeeze, net.regions, REGIONS, &context[FINE])
     project(&net.listen, context, 1, net.phrase)
+    expect(net.phrase, 1, UNITS, net.expect_phrase, UNITS, expected)
     rectify(net.phrase, UNITS)
     recurrence_step(&net.memory, net.phrase)
     add_bias(net.phrase, 1, UNITS, net.memory.memory, 1)
@@ -260,8 +282,21 @@ cdef void decode_masks(Network* net) noexcept nogil:
     project(&net.decide, net.scratch, BANDS, net.logits)
 
 
-cdef void network_step(Network* net, const float* cues) noexcept nogil:
-    encode_spectrum(net, cues)
+cdef void network_step(Network* net, const float* cues, float expected) noexcept nogil:
+    encode_spectrum(net, cues, expected)
     weigh_pitches(net)
-    follow_phrase(net)
+    follow_phrase(net, expected)
     decode_masks(net)
+    expect(net.logits, BANDS, FINE, net.expect_masks, 2, expected)
+
+
+cdef float network_expectation(Network* net) noexcept nogil:
+    """A voice wins one pitch outright. An instrument that is mistaken for one seldom does."""
+    cdef float certainty = 0, heard = FIRST_HEARD + net.heard[0]
+    cdef int i
+    for i in range(PITCHES - 2):
+        certainty = pc_max(certainty, net.pitch[i] + net.pitch[i + 1] + net.pitch[i + 2])
+    certainty *= certainty
+    heard += (certainty - heard) * (RISE if certainty > heard else FALL)
+    net.heard[0] = heard - FIRST_HEARD
+    return pc_min(heard / ENOUGH_HEARD, 1)

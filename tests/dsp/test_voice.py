@@ -44,8 +44,8 @@ def test_cues_start_afresh_after_digital_silence(spectra):
 def test_network_matches_the_reference(spectra, model):
     cues = voice.measure_cues(spectra, 3)
     cues[..., 14:] = np.random.default_rng(0).normal(0, 0.3, cues[..., 14:].shape)
-    logits, pitch = voice.run_network(bundled()[model], cues)
-    wanted_logits, wanted_pitch, unused = reference.network(bundled()[model], cues)
+    logits, pitch, expected = voice.run_network(bundled()[model], cues)
+    wanted_logits, wanted_pitch, unused = reference.network(bundled()[model], cues, expected)
     assert unused == {"hops"}
     np.testing.assert_allclose(logits, wanted_logits, atol=5e-3, rtol=1e-3)
     np.testing.assert_allclose(pitch, wanted_pitch, atol=1e-3)

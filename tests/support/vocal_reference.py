@@ -120,11 +120,11 @@ def combs(fundamentals):
     return np.add.reduceat(both, EDGES[:-1], axis=-1) / np.diff(EDGES)
 
 
-def network(packed, cues):
+def network(packed, cues, expected):
     """Logits and pitch chances, aligned with the cues; and the tensors that were not used."""
     layer, frames, fundamentals = Layers(packed), len(cues), pitch_bins()[:, None]
     look_ahead = int(layer.take("look_ahead"))
-    pitch_delay = 2 * look_ahead // 3
+    pitch_delay, expected = 2 * look_ahead // 3, 8 * expected[:, None, None]
 
     def as_places(x, places):
         return x.reshape(frames, places, -1)
@@ -133,7 +133,8 @@ def network(packed, cues):
         "encode", relu(layer("embed", cues) + layer.take("group_bias").repeat(4, 0))
     )
     groups = layer.refine("encode_groups", relu(layer("to_groups", as_places(bands, 64))))
-    regions = relu(layer("to_regions", as_places(groups, 16)) + layer.take("region_bias"))
+    regions = layer("to_regions", as_places(groups, 16)) + layer.take("region_bias")
+    regions = relu(regions + expected * layer.take("expect_regions"))
     regions = layer.refine("encode_regions", regions, 4)
 
     bins = np.floor(fundamentals * [0.5, 1, 1.5, *range(2, 11)] + 0.5)
@@ -142,7 +143,7 @@ def network(packed, cues):
     pitches = layer.refine("persist", layer.refine("follow", layer("narrow", relu(pitches))), 2, 2)
 
     context = np.hstack([pitches.max(axis=1), layer("squeeze", regions).reshape(frames, -1)])
-    heard = relu(layer("listen", context))
+    heard = relu(layer("listen", context) + expected[:, 0] * layer.take("expect_phrase"))
     phrase = heard + layer.recur("memory", heard)
 
     advice = layer("advise_pitch", phrase)
@@ -157,6 +158,7 @@ def network(packed, cues):
     bands = delayed(bands, pitch_delay) + as_places(layer("from_groups", groups), 256)
     bands = relu(layer("decode", relu(bands + layer("merge", drawn))))
     logits = layer("decide", layer.refine("widen", bands, 1, 3))
+    logits += expected * layer.take("expect_masks")
     return np.moveaxis(logits[look_ahead:], -1, 0), pitch[pitch_delay:], set(layer.unused)
 
 

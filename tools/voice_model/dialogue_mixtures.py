@@ -51,7 +51,7 @@ class DialogueMixer(Mixer):
         if rng.random() < (0.1 if musical else 0.35):
             background[1] = voice[1] = 0
         level_db = rng.normal(1, 5) if rng.random() < 0.88 else rng.uniform(12, 45)
-        presence = self.presence(0.12)
+        presence = self.presence(0.25)
         voice = _beside(voice, background, level_db) * presence[:, None]
         return voice, background, pitch * (presence > 0.3)
 

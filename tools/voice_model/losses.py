@@ -15,15 +15,17 @@ def aligned(late: torch.Tensor, truth: torch.Tensor, delay: int) -> tuple[torch.
     return late[:, WARM_UP_FRAMES + delay :], truth[:, WARM_UP_FRAMES : truth.shape[1] - delay]
 
 
-def mask_loss(logits: torch.Tensor, energies: torch.Tensor, delay: int) -> torch.Tensor:
+def mask_loss(
+    logits: torch.Tensor, energies: torch.Tensor, delay: int, expected: torch.Tensor
+) -> torch.Tensor:
     """Logs of the squared error: as it is, with the spectrum partly whitened, and in the treble."""
     logits, energies = aligned(logits, energies.transpose(1, 2), delay)
     mask, (mix, shared, voice) = logits.sigmoid(), energies.unbind(2)
     error = mask * (mask * mix - 2 * shared) + voice + GHOST_WEIGHT * (1 - mask).square() * voice
     error, total, voice = error.sum((1, 3)), mix.sum((1, 3)) + 1e-7, voice.sum((1, 3))
-    # The floor keeps easy examples from dominating. It is low where one part is all but absent.
+    # The floor keeps easy examples from dominating. It is low for an instrumental, or a bare voice.
     share = voice.sum(1) / total.sum(1)
-    alone = (share < 0.003) | (share > 0.99)
+    alone = ((share < 0.003) & (expected == 0)) | (share > 0.99)
     floor, weight = torch.where(alone, 0.001, 0.02), torch.where(alone, 0.5, 1.0)
     whitening = functional.avg_pool1d(total[:, None], 15, 1, 7)[:, 0] ** -0.6
     treble = (torch.arange(total.shape[1]) >= TREBLE) + 1e-3

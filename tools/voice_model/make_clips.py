@@ -21,7 +21,15 @@ from tools.training.voices import STEPS
 from tools.voice_model import scenes, singers, tunes
 
 SHARD = 100
-SHARDS = {"vocals": 22, "tunes": 8, "ballads": 5, "records": 22, "bands": 5, "speech": 15, "noises": 10}
+SHARDS = {
+    "vocals": 22,
+    "tunes": 8,
+    "ballads": 5,
+    "records": 22,
+    "bands": 5,
+    "speech": 15,
+    "noises": 10,
+}
 SOUNDFONT = "/usr/share/sounds/sf2/FluidR3_GM.sf2"
 CLIP_TYPE = np.dtype(
     [("audio", "i2", (2, CLIP)), ("pitch_hz", "f4", STEPS), ("chroma", "f4", 36), ("treble", "f4")]

@@ -19,6 +19,7 @@ EDGES = band_edges()
 BINS = EDGES[-1] + 1
 BIN_HZ = np.arange(BINS) * 11.2
 FRAMES = 192
+EXPECTED = {True: 0.85, False: 0.06}  # how often a voice is expected, by whether there is one
 # To the network, another frame size is the same sound higher and faster, or lower and slower.
 FRAME_SIZES = (3456, 3600, 3840, 3840, 3888, 3888, 4032, 4200, 4320)
 # The rough spectrum of a rock or pop band, in dB by octave.
@@ -47,10 +48,11 @@ class Example(NamedTuple):
     cues: np.ndarray  # (frames, bands, slots)
     energies: np.ndarray  # (3, frames, bands, 2): mix, mix by voice, voice. They score any mask.
     pitch: np.ndarray  # (frames,), in bins; 0 for none
+    expected: np.float32 = np.float32(1)  # whether the network is told that there is a voice about
 
     def crop(self, start: int, frames: int) -> "Example":
         span = slice(start, start + frames)
-        return Example(self.cues[span], self.energies[:, span], self.pitch[span])
+        return Example(self.cues[span], self.energies[:, span], self.pitch[span], self.expected)
 
 
 def mid_and_side(stereo: np.ndarray, window: np.ndarray, hop: int) -> np.ndarray:
@@ -93,7 +95,7 @@ class Mixer:
     def __init__(self, rng: Rng, framing: Framing) -> None:
         self.rng, self.framing = rng, framing
         # For a model with hindsight: what turns cues into the first model's logits and pitch.
-        self.first_pass: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]] | None = None
+        self.first_pass: Callable[..., tuple[np.ndarray, ...]] | None = None
 
     def parts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The spectra of a voice and of its background, and its pitch in bins."""
@@ -111,14 +113,14 @@ class Mixer:
         if rng.random() < 0.3:  # a lossy codec, or a low sample rate
             top = rng.integers(330, 1000) if rng.random() < 0.25 else rng.integers(1300, BINS)
             mix[..., top:] = voice[..., top:] = 0
-        hops = self.framing.hops
+        hops, expected = self.framing.hops, np.float32(rng.random() < EXPECTED[bool(voice.any())])
         if self.first_pass is None:
-            return example(mix, voice, pitch, hops)
+            return example(mix, voice, pitch, hops)._replace(expected=expected)
         padded = np.pad(mix, ((0, 0), (0, self.framing.look_ahead), (0, 0)))
-        opinion = np.moveaxis(self.first_pass(measure_cues(padded, hops))[0], 0, -1)
+        opinion = np.moveaxis(self.first_pass(measure_cues(padded, hops), expected)[0], 0, -1)
         backward = example(mix[:, ::-1].conj(), voice[:, ::-1].conj(), pitch[::-1], hops)
         backward.cues[..., -2:] = as_cues(np.clip(opinion[::-1], *OPINION_RANGE))
-        return backward
+        return backward._replace(expected=expected)
 
     def pick(self, clips: list[np.void], chances: np.ndarray | None = None) -> np.void:
         return clips[self.rng.choice(len(clips), p=chances)]
@@ -149,6 +151,8 @@ class Mixer:
 
 
 class SongMixer(Mixer):
+    real_share = 0.7  # of the bands; the rest are synthetic
+
     def __init__(self, rng: Rng, framing: Framing, clips: Path) -> None:
         super().__init__(rng, framing)
         self.vocals = [c for k in ("vocals", "tunes", "ballads") for c in load_clips(clips, k)]
@@ -160,10 +164,10 @@ class SongMixer(Mixer):
 
     def parts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         rng = self.rng
-        real = rng.random() < 0.7
+        real = rng.random() < self.real_share
         clip = self.pick(self.records, self.record_chances) if real else self.pick(self.bands)
         band = self.band(clip)
-        presence = self.presence(0.27)
+        presence = self.presence(0.22)
         if not presence.any():
             return np.zeros_like(band), band, presence
         voice, pitch = self.voice(clip["chroma"])

@@ -10,6 +10,7 @@ from tools.training.layers import Layer, delayed
 EDGES = band_edges()
 BANDS, GROUPS, REGIONS, PITCHES = 256, 64, 16, 160
 FINE, MIDDLE, COARSE, UNITS, SUMMARY = 16, 32, 64, 96, 4
+EXPECTATION = 8  # one input among hundreds needs to be loud, to be learnt as fast
 PITCH_BINS = 6.2 * 2 ** (np.arange(PITCHES) / 40)
 HARMONICS = np.array([0.5, 1, 1.5, *range(2, 11)])
 
@@ -81,20 +82,31 @@ class Network(nn.Module):
         self.widen = Layer(FINE, FINE, (1, 3), (1, 3), gain=0.7)
         self.decide = Layer(FINE, 2, gain=0.3, bias=-1.0)
 
-    def forward(self, cues: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        """From (batch, frames, bands, cues), the masks' logits and the pitch's log-chances."""
+        self.expect_regions = nn.Parameter(torch.zeros(COARSE))
+        self.expect_phrase = nn.Parameter(torch.zeros(UNITS))
+        self.expect_masks = nn.Parameter(torch.zeros(2))
+
+    def forward(
+        self, cues: torch.Tensor, expected: torch.Tensor | float = 1.0
+    ) -> tuple[torch.Tensor, torch.Tensor]:
+        """From (batch, frames, bands, cues), the masks' logits and the pitch's log-chances.
+
+        `expected`, from 0 to 1 for each of the batch, says that a voice has been heard lately.
+        """
+        expected = EXPECTATION * torch.as_tensor(expected).view(-1, 1, 1, 1)
         bands = (self.embed(cues) + self.group_bias.repeat_interleave(4, 0)).relu_()
         bands = self.encode.refine(bands)
         groups = self.encode_groups.refine(self.to_groups.rectified(regrouped(bands, GROUPS)))
-        regions = (self.to_regions(regrouped(groups, REGIONS)) + self.region_bias).relu_()
-        regions = self.encode_regions.refine(regions)
+        regions = self.to_regions(regrouped(groups, REGIONS)) + self.region_bias
+        regions = self.encode_regions.refine((regions + expected * self.expect_regions).relu_())
 
         pitches = self.gather(gathered(self.summarise(bands), self.harmonic_bands))
         pitches = self.narrow((pitches + self.pitch_bias.repeat_interleave(16, 0)).relu_())
         pitches = self.persist.refine(self.follow.refine(pitches))
 
         best = torch.max_pool2d(pitches.permute(0, 3, 1, 2), (1, PITCHES))[..., 0].transpose(1, 2)
-        heard = self.listen(torch.cat([best, self.squeeze(regions).flatten(2)], -1)).relu()
+        heard = self.listen(torch.cat([best, self.squeeze(regions).flatten(2)], -1))
+        heard = (heard + expected[:, 0] * self.expect_phrase).relu()
         phrase = heard + self.memory(heard)[0]
 
         advice = self.advise_pitch(phrase)
@@ -112,4 +124,5 @@ class Network(nn.Module):
             + regrouped(self.from_groups(groups), BANDS)
             + delayed(bands, self.pitch_delay)
         )
-        return self.decide(self.widen.refine(self.decode.rectified(bands.relu_()))), pitch
+        logits = self.decide(self.widen.refine(self.decode.rectified(bands.relu_())))
+        return logits + expected * self.expect_masks, pitch

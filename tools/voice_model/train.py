@@ -24,9 +24,9 @@ from tools.training.loop import fit, fitted_weights
 from tools.voice_model.dialogue_mixtures import DialogueMixer
 from tools.voice_model.losses import mask_loss, pitch_loss
 from tools.voice_model.mixtures import FRAMES, Example, Framing, Mixer, SongMixer
-from tools.voice_model.network import Network
+from tools.voice_model.network import EXPECTATION, Network
 
-BATCH, CROP_FRAMES = 5, 64
+BATCH, CROP_FRAMES = 4, 96
 POOL, BATCHES_PER_MIXTURE = 300, 2
 EASY_LEAK, EASY_KEPT = 0.001, 0.1
 PITCH_WEIGHT, PEAK_RATE = 0.12, 0.002
@@ -39,7 +39,7 @@ class Recipe:
     steps: int
     start: str = ""  # the model whose weights it starts from
     hindsight: bool = False  # whether it hears the audio backwards, with that model's opinion
-    boldness: float = 0  # added to the mask's logits when they are written
+    boldness: float = 0  # added to the masks' logits while a voice is expected
 
 
 RECIPES = {
@@ -61,13 +61,15 @@ class Batches:
         self.drawn += 1
         if self.drawn % BATCHES_PER_MIXTURE == 0:
             self.pool = [*self.pool, self.worth_learning(network)][-POOL:]
-        cues, energies, pitch = self.draw()
-        logits, log_chances = self.run(network, cues)
+        cues, energies, pitch, expected = self.draw()
+        logits, log_chances = self.run(network, cues, expected)
         by_pitch = pitch_loss(log_chances, pitch, network.pitch_delay)
-        return mask_loss(logits, energies, network.look_ahead) + PITCH_WEIGHT * by_pitch
+        return mask_loss(logits, energies, network.look_ahead, expected) + PITCH_WEIGHT * by_pitch
 
-    def run(self, network: Network, cues: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        logits, log_chances = network(cues)
+    def run(
+        self, network: Network, cues: torch.Tensor, expected: torch.Tensor | float
+    ) -> tuple[torch.Tensor, torch.Tensor]:
+        logits, log_chances = network(cues, expected)
         if self.mixer.first_pass:  # the two passes are averaged
             logits = (logits + delayed(from_cues(cues[..., -2:]), network.look_ahead)) / 2
         return logits, log_chances
@@ -78,9 +80,9 @@ class Batches:
         while True:
             mixture = self.mixer.mixture()
             mix, _, sung = torch.from_numpy(mixture.energies)
-            if sung.any() or self.mixer.rng.random() < EASY_KEPT:
+            if sung.any() or mixture.expected or self.mixer.rng.random() < EASY_KEPT:
                 return mixture
-            masks = self.run(network, torch.from_numpy(mixture.cues)[None])[0][0].sigmoid()
+            masks = self.run(network, torch.from_numpy(mixture.cues)[None], 0.0)[0][0].sigmoid()
             masks = masks[network.look_ahead :]
             if (masks.square() * mix[: len(masks)]).sum() > EASY_LEAK * mix.sum():
                 return mixture
@@ -89,7 +91,7 @@ class Batches:
         rng = self.mixer.rng
         chosen = rng.integers(len(self.pool), size=BATCH)
         # Some crops begin with their mixture, so that the start of a stream is learnt too.
-        starts = np.maximum(rng.integers(-8, FRAMES - CROP_FRAMES + 1, size=BATCH), 0)
+        starts = np.maximum(rng.integers(-20, FRAMES - CROP_FRAMES + 1, size=BATCH), 0)
         crops = [self.pool[i].crop(at, CROP_FRAMES) for i, at in zip(chosen, starts, strict=True)]
         return [torch.from_numpy(np.stack(part)) for part in zip(*crops, strict=True)]
 
@@ -106,7 +108,7 @@ def train(name: str, clips: Path) -> None:
         mixer.first_pass = partial(voice.run_network, packed)
     checkpoint = clips / f"{name}.pt"
     fitted = fit(network, Batches(mixer).loss, recipe.steps, checkpoint, peak_rate=PEAK_RATE)
-    fitted.decide.bias.data += recipe.boldness
+    fitted.expect_masks.data += recipe.boldness / EXPECTATION
     path = models.FOLDER / f"{name}.weights"
     write_weights(fitted, path, voice.MODEL_VERSION, **vars(recipe.framing))
 

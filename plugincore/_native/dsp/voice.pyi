@@ -1,5 +1,5 @@
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 MODEL_VERSION: int
 
@@ -19,9 +19,11 @@ def measure_cues(mid_and_side: NDArray[np.complex64], hops_per_frame: int) -> ND
     """From ``(2, frames, bins)``, ``(frames, bands, slots)``. The last two slots are zero."""
 
 def run_network(
-    packed: bytes, cues: NDArray[np.float32]
-) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """Mask logits ``(2, frames, bands)``, and the chance of each pitch and of none by frame.
+    packed: bytes, cues: NDArray[np.float32], expected: ArrayLike | None = None
+) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]:
+    """Mask logits ``(2, frames, bands)``, each frame's chances of pitches, and `expected`.
 
-    Both start at the first frame of the cues, and end short by as much as the model looks ahead.
+    The first two start at the first frame of the cues, and end short by as much as the model looks
+    ahead. `expected` says, from 0 to 1, how far to expect a voice in each frame. By default that
+    follows what the network has heard so far.
     """

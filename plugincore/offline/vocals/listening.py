@@ -69,7 +69,7 @@ class Hearing:
         cues = voice.measure_cues(padded, self._hops)
         if opinion is not None:
             cues[:frames, :, -2:] = as_cues(np.moveaxis(opinion, 0, -1))
-        logits, pitch = voice.run_network(models.bundled()[model], cues)
+        logits, pitch, _ = voice.run_network(models.bundled()[model], cues)
         return logits, pitch[:frames]
 
 
@@ -90,7 +90,7 @@ def as_cues(logits: Values) -> Values:
 
 
 def from_cues(cues: Values) -> Values:
-    return cues / OPINION_SCALE + OPINION_CENTRE
+    return (1 / OPINION_SCALE) * cues + OPINION_CENTRE
 
 
 def power(spectra: Spectra) -> Values:

@@ -12,7 +12,8 @@ from dsp.voice_cues cimport (
     voice_frame as _voice_frame,
 )
 from dsp.voice_network cimport (
-    FINE, PITCHES, VOICE_MODEL_VERSION, Network, fundamental_bin, network_prepare, network_step,
+    FINE, PITCHES, VOICE_MODEL_VERSION, Network, fundamental_bin, network_expectation,
+    network_prepare, network_step,
 )
 
 import numpy as np
@@ -95,7 +96,7 @@ def measure_cues(mid_and_side, int hops_per_frame):
     return result
 
 
-def run_network(bytes packed not None, const float[:, :, ::1] cues):
+def run_network(bytes packed not None, const float[:, :, ::1] cues, expected=None):
     if cues.shape[1] != BANDS or cues.shape[2] != CUE_SLOTS:
         raise ValueError(f"the network needs {CUE_SLOTS} values in each of {BANDS} bands")
     cdef Workspace space = Workspace()
@@ -105,14 +106,18 @@ def run_network(bytes packed not None, const float[:, :, ::1] cues):
     check_prepared(&space.arena, "the voice network")
     cdef float[:, :, ::1] logits = np.empty((2, cues.shape[0], BANDS), np.float32)
     cdef float[:, ::1] pitch = np.empty((cues.shape[0], PITCHES + 1), np.float32)
+    cdef bint following = expected is None
+    cdef float[::1] used = np.full(cues.shape[0], 0 if following else expected, np.float32)
     cdef Py_ssize_t t, band, channel
     with nogil:
         mode = pc_denormals_off()
         for t in range(cues.shape[0]):
-            network_step(&network, &cues[t, 0, 0])
+            if following:
+                used[t] = network_expectation(&network)
+            network_step(&network, &cues[t, 0, 0], used[t])
             memcpy(&pitch[t, 0], network.pitch, (PITCHES + 1) * sizeof(float))
             for channel in range(2):
                 for band in range(BANDS):
                     logits[channel, t, band] = network.logits[band * FINE + channel]
         pc_denormals_restore(mode)
-    return logits.base[:, network.look_ahead:], pitch.base[network.pitch_delay:]
+    return logits.base[:, network.look_ahead:], pitch.base[network.pitch_delay:], used.base
