@@ -2,7 +2,7 @@
 
 PLUGINCORE_BUILD=avx2 (or baseline) builds one set only, for quick work on a kernel.
 PLUGINCORE_DEBUG=1 ends the program if an engine allocates while it processes.
-PLUGINCORE_SANITIZE=1 adds to that AddressSanitizer and UBSan.
+PLUGINCORE_SANITIZE=1 adds to that AddressSanitizer, UBSan and Cython's bounds checks.
 PLUGINCORE_STRICT=1 turns compiler warnings into errors.
 """
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from effects_speed import report_live
+from live_blocks import report_lateness
 from threadpoolctl import threadpool_limits
 from timing import fastest, report
 
@@ -34,6 +35,8 @@ def main() -> None:
         if "effects" in topics:
             print()
             report_live()
+            print()
+            report_lateness()
             print()
             report_start_up()
 

@@ -12,7 +12,7 @@
 #define NUMBER_OPTION(name, initial, minimum, maximum, unit, about) \
     {name, PC_NUMBER, initial, minimum, maximum, unit, about, NULL, true}
 #define SWITCH_OPTION(name, initial, about) {name, PC_SWITCH, initial, 0, 1, "", about, NULL, true}
-/* The first choice is the default. */
+/* The first choice is the default. Hosts store a choice by its number. */
 #define CHOICE_OPTION(name, about, ...)                                                     \
     {name, PC_CHOICE, 0, 0, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *) - 1, "", \
      about, (const char *const[]){__VA_ARGS__}, true}

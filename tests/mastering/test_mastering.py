@@ -159,7 +159,7 @@ def test_ten_times_the_length_takes_no_more_memory(tmp_path):
             tracemalloc.stop()
 
     peak_bytes(16_000)  # imports
-    assert peak_bytes(1_500_000) < 1.15 * peak_bytes(150_000)
+    assert peak_bytes(2_700_000) < 1.15 * peak_bytes(270_000)  # by then every buffer is made
 
 
 def test_a_plugin_that_blows_up_is_not_taken_for_silence():
