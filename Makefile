@@ -81,7 +81,7 @@ clean:
 
 $(VENV)/has-core: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(PIP) 'setuptools>=70.1' 'Cython>=3.1' 'scipy>=1.11' build
+	$(PIP) 'setuptools>=70.1' 'Cython>=3.3,<3.4' 'scipy>=1.11' build
 	@echo "Compiling the native core. This takes a few minutes, once."
 	$(PIP) --no-build-isolation --editable .
 	touch $@
