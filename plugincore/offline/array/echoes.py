@@ -23,16 +23,19 @@ _QUIETEST_SOURCE = 1e-2
 _SOURCE_BINS = 7  # over which a source's power is averaged
 _BEAM_TAPS = 40
 _ECHO_LAGS = 13
+_MOST_EXCESS = 1.5
 _NOISE_QUANTILE = 0.2
 
 
-def late_echoes(spectra: Spectra, delay: int, taps: int, steps: int) -> Spectra:
-    """What frames at least `delay` earlier predict: weighted prediction error (Nakatani, 2010).
+def late_echoes(spectra: Spectra, taps: int, steps: int) -> Spectra:
+    """What earlier frames predict: weighted prediction error (Nakatani and others, 2010).
 
-    Quiet frames weigh most, since that is where echoes are heard alone.
+    Quiet frames weigh most, since that is where echoes are heard alone. The frame just before is
+    used too, unlike in the paper. That colours the sound, but takes out the steady part of a held
+    note, whose standing wave points the wrong way.
     """
     white, echoes = whitened(spectra), np.zeros_like(spectra)
-    lags = list(range(delay, delay + affordable_lags(white, taps, _MOST_LAGS)))
+    lags = list(range(1, 1 + affordable_lags(white, taps, _MOST_LAGS)))
     for bins in bin_groups(spectra) if lags else ():
         past = lagged(white[bins], lags)
         for _ in range(steps):
@@ -78,6 +81,9 @@ def with_echoes(sources: Spectra, reference: Spectra) -> Spectra:
         past = lagged(_at_unit_power(sources[bins]), lags)
         past *= fit(past, reference[bins], weights[bins]).swapaxes(1, 2)
         heard[bins] = past.reshape(len(past), len(lags), *sources.shape[1:]).sum(axis=1)
+    # Sources that are nearly alike can fit as large opposites. True ones add up in power.
+    apart, together = (power(each).sum(axis=(1, 2), keepdims=True) for each in (heard, reference))
+    heard *= np.minimum(_MOST_EXCESS * together / (apart + np.float32(1e-30)), 1)
     rest, level = reference - heard.sum(axis=1, keepdims=True), power(heard)
     level[..., 1:] += level[..., :-1].copy()
     noise = np.quantile(power(rest), _NOISE_QUANTILE, axis=2, keepdims=True).astype(np.float32)

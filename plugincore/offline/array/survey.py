@@ -111,7 +111,7 @@ class Survey:
         spectra = analysis.analyse(stretch / (np.abs(stretch).max() or 1))
         floor = np.float32(_FAINTEST) * power(spectra).mean(axis=(1, 2)).max() + np.float32(1e-20)
         low = spectra[: round(_DRY_HZ / analysis.spacing_hz)]
-        low -= _DRYING * late_echoes(low, 1, _ECHO_TAPS, 1)
+        low -= _DRYING * late_echoes(low, _ECHO_TAPS, 1)
         # Frames that hang over an end are left out: the cut there is no onset.
         level = power(spectra[..., 1:-2]).mean(axis=1)
         now, before = level[:, 2:], np.maximum(level[:, 1:-1], level[:, :-2])

@@ -39,15 +39,14 @@ class Stage(NamedTuple):
 
 # Short frames are many, and settle who is who. Long frames hold more of each echo, and so give the
 # better filter. Sharpening by degrees keeps the early steps from fixing their mistakes.
-_STAGES = (
-    Stage(64, 8000, (0.25, 0.4, 0.5)),
-    Stage(128, 8000, (0.4, 0.45, 0.5, 0.55, 0.6, 0.7)),
-    Stage(256, 20000, (0.6, 0.6, 0.6, 0.6)),
-)
+_COARSE = Stage(128, 8000, (0.25, 0.31, 0.38, 0.44, 0.51, 0.57, 0.64, 0.7))
+_FINE = Stage(256, 20000, (0.6, 0.6, 0.6, 0.6))
 
 _DRY_HZ = 4000
 _DRYING_FRAME_MS, _DRYING_TAPS, _DRYING_STEPS = 64, 48, 2
 _BEAM_FRAME_MS, _BEAM_STEPS = 128, 2
+_SKIRT_HZ = 60  # how far the drying spills over its band
+_LOWEST_HZ = 20  # what is lower has no direction, and is left to the residual
 
 _DIFFUSE = 0.5  # beside a direct path of 1, before anything is learnt
 _SENSOR_NOISE = 0.01
@@ -61,27 +60,26 @@ _NEAR_BINS = 3  # and of a partial
 def separate(audio: Audio, scene: Scene) -> Audio:
     """Each wanted source as the reference microphone hears it."""
     dry = _dried(audio, scene.rate)
-    sources = _run(_STAGES[0], dry, scene, None)
-    for stage in _STAGES[1:]:
-        sources = _run(stage, dry, scene, sources)
+    sources = _run(_FINE, dry, scene, _run(_COARSE, dry, scene, None))
     count = len(scene.wanted) + len(scene.others)
     return _restored(sources[:count], audio, scene)[: len(scene.wanted)]
 
 
 def _dried(audio: Audio, rate: float) -> Audio:
     analysis = Analysis(rate, _DRYING_FRAME_MS, 4, _DRY_HZ)
-    echoes = late_echoes(analysis.analyse(audio), 2, _DRYING_TAPS, _DRYING_STEPS)
+    echoes = late_echoes(analysis.analyse(audio), _DRYING_TAPS, _DRYING_STEPS)
     return audio - analysis.synthesise(echoes, audio.shape[1])
 
 
 def _restored(sources: Audio, audio: Audio, scene: Scene) -> Audio:
-    analysis = Analysis(scene.rate, _BEAM_FRAME_MS, 4, _DRY_HZ)
+    analysis = Analysis(scene.rate, _BEAM_FRAME_MS, 4, _DRY_HZ + _SKIRT_HZ)
     spectra = analysis.analyse(audio)
     white = whitened(spectra)
     better = first = analysis.analyse(sources)
     for _ in range(_BEAM_STEPS):
         better = sharpened(white, better)
     heard = with_echoes(better, spectra[:, [scene.reference]])
+    heard[analysis.hz < _LOWEST_HZ] = 0
     return sources + analysis.synthesise(heard - first, audio.shape[1])
 
 

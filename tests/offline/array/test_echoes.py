@@ -38,11 +38,11 @@ def test_late_echoes_are_predicted_and_the_direct_sound_is_not():
     source = bursts(1)
     direct = gaussian(2, BINS, 4, 1) @ source
     echoes = 0.5 * gaussian(3, BINS, 4, 3) @ lagged(source, [2, 3, 5])
-    assert complex_snr(echoes, late_echoes(direct + echoes, 2, 24, 3)) > 18
+    assert complex_snr(echoes, late_echoes(direct + echoes, 24, 3)) > 18
 
 
 def test_too_few_frames_predict_nothing():
-    assert not late_echoes(gaussian(0, BINS, 8, 20), 2, 48, 2).any()
+    assert not late_echoes(gaussian(0, BINS, 8, 20), 48, 2).any()
 
 
 def test_rough_sources_are_sharpened_and_get_their_own_echoes_back():
