@@ -1,10 +1,12 @@
 """Whole commands, from file to file, beside the ffmpeg line that does the same job.
 
 With --cpu it compares processor time, which a busy machine disturbs less than the clock.
-With --film it prints the peak memory of commands on a film of two hours, which takes 12 GB of disk.
+With --film it prints the peak memory of commands on a film of two hours, on Linux.
+That takes 12 GB of disk.
 """
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -16,6 +18,13 @@ import soundfile
 from timing import RATE, Comparison, music, narration, report
 
 PLUGINCORE = [sys.executable, "-m", "plugincore"]
+# Linux's own count of the peak. The one that a parent is given starts at the parent's size.
+WATCHED = """
+import shutil, sys, plugincore.cli
+code = plugincore.cli.main()
+shutil.copyfile("/proc/self/status", "status")
+sys.exit(code)
+"""
 FFMPEG = ["ffmpeg", "-nostdin", "-v", "error", "-y"]
 DUCKING = "[0]aformat=channel_layouts=stereo,asplit[a][b];[1][a]sidechaincompress[d];[b][d]amix"
 JOBS = [
@@ -36,15 +45,11 @@ JOBS = [
 
 
 def cost(line: list[str], folder: str) -> dict[str, float]:
-    """Seconds by the clock and of the processor, and the peak memory in MB as Linux counts it."""
-    start = time.perf_counter()
-    child = subprocess.Popen(line, cwd=folder, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        sys.exit(f"failed: {' '.join(line)}")
-    clock, cpu = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
-    return {"clock": clock, "cpu": cpu, "memory": usage.ru_maxrss / 1000}
+    """Seconds by the clock and of the processor."""
+    start, before = time.perf_counter(), os.times()
+    subprocess.run(line, cwd=folder, stdout=subprocess.DEVNULL, check=True)
+    clock, after = time.perf_counter() - start, os.times()
+    return {"clock": clock, "cpu": sum(after[2:4]) - sum(before[2:4])}
 
 
 def rows(measure: str = "clock", runs: int = 3) -> Iterator[Comparison]:
@@ -66,8 +71,9 @@ def report_film() -> None:
         cost([*FFMPEG, "-stream_loop", "119", "-i", "minute.mkv", "-c", "copy", "film.mkv"], folder)
         for command in ("run podcast", "upmix --method hmm --depth 16"):
             line = f"{command} film.mkv -o out.mkv"
-            found = cost([*PLUGINCORE, *line.split(), "--force"], folder)
-            print(f"| `{line}` | {found['cpu']:.0f} s | {found['memory']:.0f} MB |", flush=True)
+            seconds = cost([sys.executable, "-c", WATCHED, *line.split(), "--force"], folder)["cpu"]
+            kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path(folder, "status").read_text())[0]
+            print(f"| `{line}` | {seconds:.0f} s | {int(kilobytes) / 1000:.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":

@@ -20,10 +20,9 @@ _CONTAINERS = (
     "mlp,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,rm,shn,sox,tak,truehd,tta,voc,"
     "w64,wav,wtv,wv,xwma"
 )
+_PYAV = int(av.__version__.split(".")[0])
 # Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is told otherwise.
-ANY_TAGS: dict[str, Any] = (
-    {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
-)
+ANY_TAGS: dict[str, Any] = {"metadata_errors": "surrogateescape"} if _PYAV < 19 else {}
 _SAMPLE_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
 # Broadcast streams may set their clock anew at any time. Elsewhere a leap ahead is a pause.
 _RESETTABLE_CLOCKS = ("mpegts", "mpeg")
@@ -68,6 +67,8 @@ def layout_of(speakers: Iterable[str]) -> str:
 def samples_of(frame: Any) -> Audio:
     """A decoded frame as planar floats."""
     name, channels, frames = frame.format.name, frame.layout.nb_channels, frame.samples
+    if channels >= 8 and name.endswith("p") and _PYAV < 18:  # it would miscount the planes
+        return samples_of(*av.AudioResampler("flt").resample(frame))
     kind = _SAMPLE_TYPES[name.removesuffix("p")]
     audio = np.empty((channels, frames), np.float32)
     if name.endswith("p"):

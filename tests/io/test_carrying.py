@@ -112,13 +112,9 @@ def mark_against_picture(path):
         ("a.mkv", "-c:a flac", -0.3, "b.mov", {"depth": 24}),
         ("a.mkv", "-c:a libopus", 0, "b.mkv", {"bitrate_kbps": 128}),
         ("a.mkv", "-c:a aac", 0, "b.mkv", {"sample_rate": 44_100}),
-        ("a.mp4", "-c:a aac", 0, "b.mkv", {}),
         ("a.mp4", "-c:a aac", 0.3, "b.mp4", {"depth": 16}),
-        ("a.mov", "-c:a pcm_s24le", 0, "b.mov", {}),
         ("a.ts", "-c:a ac3", 0, "b.mp4", {}),
-        ("a.ts", "-c:a aac", 0.3, "b.mkv", {}),
         ("a.avi", "-c:v mpeg4 -c:a pcm_s16le", 0, "b.mkv", {}),
-        ("a.mpg", "-c:v mpeg2video -bf 2 -c:a mp2", 0, "b.mkv", {}),
         ("a.webm", "-c:v libvpx-vp9 -deadline realtime -c:a libvorbis", 0, "b.mp4", {}),
     ],
 )

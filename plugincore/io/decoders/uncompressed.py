@@ -80,11 +80,11 @@ def _byte_values(coding: str) -> Audio:
     """What each of the 256 bytes stands for. A-law and µ-law are those of ITU-T G.711."""
     byte = np.arange(256)
     if coding in ("signed", "unsigned"):
-        return ((byte ^ 128 if coding == "signed" else byte) - 128).astype(np.float32) / 128
+        return (((byte ^ 128 if coding == "signed" else byte) - 128) / 128).astype(np.float32)
     code = byte ^ (0x55 if coding == "alaw" else 0xFF)
     segment, step = code >> 4 & 7, code & 15
     if coding == "alaw":
         size = np.where(segment, (16 * step + 264) << np.maximum(segment - 1, 0), 16 * step + 8)
     else:
         size = ((8 * step + 132) << segment) - 132
-    return np.where(byte & 128, size, -size).astype(np.float32) / 32768
+    return (np.where(byte & 128, size, -size) / 32768).astype(np.float32)

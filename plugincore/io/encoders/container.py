@@ -50,7 +50,7 @@ class Container:
             covers = _describe(self.output, sound, source, target.rate)
         if self._kind == "flac" and target.speakers == () and target.channels > 2:
             self.output.metadata["WAVEFORMATEXTENSIBLE_CHANNEL_MASK"] = "0x0"
-        sound.disposition = av.stream.Disposition.default
+        sound.disposition = av.stream.Disposition.default.value
         self.output.start_encoding()
         self.output.mux(covers)
 
@@ -127,7 +127,7 @@ def _describe(output: Any, sound: Any, source: Provenance, rate: int) -> list[An
 
 def _cover_packet(output: Any, cover: Cover) -> Any:
     stream = output.add_mux_stream(cover.codec, width=cover.width or 1, height=cover.height or 1)
-    stream.disposition = av.stream.Disposition.attached_pic
+    stream.disposition = av.stream.Disposition.attached_pic.value
     stream.metadata.update({"comment": PICTURE_TYPES[3], **cover.tags})
     stream.time_base = Fraction(1, 90_000)
     packet = av.Packet(cover.content)

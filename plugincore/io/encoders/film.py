@@ -73,9 +73,9 @@ class Film:
         tags = as_text(stream.metadata)
         # A copy's statistics hold, but not those of the container that it came in.
         copy.metadata.update(tags if is_matroska and track is _Track else still_true(tags))
-        copy.disposition = stream.disposition
+        copy.disposition = stream.disposition.value
         if stream.type == "audio":
-            copy.disposition = stream.disposition & ~av.stream.Disposition.default
+            copy.disposition = stream.disposition.value & ~av.stream.Disposition.default.value
         elif stream.type == "video":
             if shape := stream.sample_aspect_ratio:
                 copy.codec_context.sample_aspect_ratio = shape
