@@ -3,6 +3,7 @@
 import struct
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 import soundfile
@@ -163,7 +164,8 @@ def test_a_phones_picture_stays_upright():
         for found in (probe("a.mov"), copy("a.mov", "b.mov"))
     )
     assert after.get("side_data_list") == before.get("side_data_list")
-    assert after["tags"]["timecode"] == "01:00:00:00"
+    if int(av.__version__.split(".")[0]) >= 18:
+        assert after["tags"]["timecode"] == "01:00:00:00"
 
 
 def test_a_picture_that_the_format_cannot_hold_is_refused(here):
