@@ -18,8 +18,8 @@ cdef const float STRAY_MASK = 0.1  # a bin with this much voice counts as none
 cdef const float SURE_MASK = 0.5  # and one with this much as all voice
 cdef const float DRY_DIFFUSENESS = 0.07  # what the partials of dry sources give by colliding
 cdef const float RATIO_PER_DIFFUSENESS = 3.9
-cdef const float WET_DIFFUSENESS = 0.42  # above it there is little direct sound left to cancel
-cdef const float SLACK_PER_DIFFUSENESS = 8
+cdef const float WET_DIFFUSENESS = 0.4  # above it there is little direct sound left to cancel
+cdef const float SLACK_PER_DIFFUSENESS = 12
 cdef const float STEEPEST_RISE = 4  # in energy, over the frames before
 cdef const float SILENCE = 1e-30
 
@@ -132,7 +132,7 @@ cdef void doubt_voice(pc_in centering, float slack, pc_out voice, int bins) noex
     """A voice's reverberation sounds like a voice. Where all is diffuse, it must be centred too."""
     cdef int k
     for k in range(bins):
-        voice[k] *= <float>1 - slack * pc_clamp(<float>1 - centering[k], 0, 1)
+        voice[k] *= <float>1 - slack * pc_clamp(<float>2 * (<float>1 - centering[k]), 0, 1)
 
 
 cdef void hold_under_voice(pc_in power, pc_in coherence, pc_in voice, float fading, float pace,

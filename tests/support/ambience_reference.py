@@ -30,8 +30,8 @@ def split(spectra, masks, center_share, rate, frame, hop):
         weights = votes * (small + large) ** 0.25 * (1 - voice)
         tally = follow(tally, np.array([weights @ np.sqrt(small / large), weights.sum()]), 2000)
         scene = tally[0] / tally[1]
-        ratio, slack = 3.9 * max(scene - 0.07, 0), np.clip(8 * (scene - 0.42), 0, 1)
-        voice *= 1 - slack * np.clip(1 - 2 * covariance[:, 0, 1].real / (small + large), 0, 1)
+        ratio, slack = 3.9 * max(scene - 0.07, 0), np.clip(12 * (scene - 0.4), 0, 1)
+        voice *= 1 - slack * np.clip(2 - 4 * covariance[:, 0, 1].real / (small + large), 0, 1)
 
         # Slack adds uncorrelated power to the model of each bin, as if it held more ambience.
         coherence = (large - small) / (large + small)
