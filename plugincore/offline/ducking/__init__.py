@@ -3,6 +3,7 @@
 import itertools
 import os
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from plugincore._native.dsp.background import Player
 from plugincore._native.dsp.ducking import ending_gains
 from plugincore._native.dsp.speech_features import speech_hop
 from plugincore.effects.background import held_in_memory, open_background
-from plugincore.effects.levels import BLOCK_HOPS, weighted_powers, whole_hops
+from plugincore.effects.levels import BLOCK_HOPS, Powers, weighted_powers, whole_hops
 from plugincore.effects.speech_ducker import FADE_OUT_MS, SpeechDucker, duration_ms
 from plugincore.io.adapting import adapt
 from plugincore.io.atomic import AnyPath
@@ -134,14 +135,20 @@ class Ducking:
         method, settings, loop, outro_ms, fade_out_ms = options
         outro, fade_out = (round(ms * voice.rate / 1000) for ms in (outro_ms, fade_out_ms))
         self.voice, self.hop, self.frames = voice, speech_hop(voice.rate), voice.frames + outro
-        self._bed = _Bed(music, voice, self.frames, loop)
+
+        def measure_music() -> tuple[_Bed, Powers]:
+            bed = _Bed(music, voice, self.frames, loop)
+            return bed, weighted_powers(bed)
+
+        with ThreadPoolExecutor(1) as beside:  # neither analysis holds the GIL
+            measuring = beside.submit(measure_music)
+            if speech is not None:
+                self.speech = from_intervals(speech, voice)
+            else:
+                self.speech = find_predictable(voice) if method == "paper" else find_speech(voice)
+            self.voice_powers = weighted_powers(voice)
+            self._bed, music_powers = measuring.result()
         self._fade_out = min(fade_out, max(outro, self.frames // 4)) if self._bed.is_cut else 0
-        if speech is not None:
-            self.speech = from_intervals(speech, voice)
-        else:
-            self.speech = find_predictable(voice) if method == "paper" else find_speech(voice)
-        self.voice_powers = weighted_powers(voice)
-        music_powers = weighted_powers(self._bed)
         after = (0, len(music_powers) - len(self.speech))
         self.gains = _RULES[method][0](
             np.pad(self.speech, after), np.pad(self.voice_powers, after), music_powers, settings
@@ -163,9 +170,10 @@ class Ducking:
             if first * hop + len(gain) > self.frames - self._fade_out:
                 gain *= self.fade_at(first * hop + np.arange(len(gain)))
             ducked = music[:, : len(gain)] * gain
-            mix, voice = ducked.copy(), next(voices, ducked[:, :0])
-            mix[:, : voice.shape[1]] += voice
-            yield mix, ducked
+            voice = next(voices, ducked[:, :0])
+            if outro := len(gain) - voice.shape[1]:
+                voice = np.pad(voice, ((0, 0), (0, outro)))
+            yield ducked + voice, ducked
 
 
 class _Bed(Source):
