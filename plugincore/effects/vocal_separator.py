@@ -7,7 +7,7 @@ from plugincore.effects.effect import Effect
 class VocalSeparator(Effect):
     """Split a song into its vocals and its accompaniment as it plays, and rebalance the two.
 
-    A small built-in network follows the sung pitch, and weighs each partial by its harmonic fit,
+    Two small built-in networks follow the sung pitch, and weigh each partial by its harmonic fit,
     its place in the stereo image and the way it moves. By default only the vocals are heard; with
     both gains at 0 dB the output is the input. The latency is about 180 ms, or at most 45 with
     `low_latency`, which is less clean. For a whole file, `separate_vocals` is the cleanest.

@@ -4,7 +4,7 @@ from libc.math cimport cos, lround, sin
 
 from core cimport (
     PC_PI, pc_abs, pc_arena, pc_dot, pc_in, pc_max, pc_out, pc_rfft_create, pc_rfft_inverse,
-    pc_state, pc_sum, pc_table,
+    pc_sqrt, pc_state, pc_sum, pc_table,
 )
 from dsp.stft cimport Spectrum, spectrum_create
 
@@ -68,13 +68,13 @@ cdef inline float summit(const float* correlation, int lag) noexcept nogil:
     return lag + <float>0.5 * (before - after) / bend if bend != 0 else LAGS
 
 
-cdef Alignment judge(const float* correlation, float perfect) noexcept nogil:
+cdef Alignment judge(const float* correlation, float chance) noexcept nogil:
     cdef int best = 0, lag
     for lag in range(-REACH, REACH + 1):
         if pc_abs(at(correlation, lag)) > pc_abs(at(correlation, best)):
             best = lag
     cdef float height = pc_abs(at(correlation, best))
-    if height <= 0.12 * perfect or best == -REACH or best == REACH:
+    if height <= chance or best == -REACH or best == REACH:
         return Alignment(0, 1)
     # A peak with no delay wins against a much higher one, which would be a widened instrument.
     if pc_abs(summit(correlation, 0)) < 0.6:
@@ -112,7 +112,9 @@ cdef void aligner_listen(Aligner* aligner, Spectrum left, Spectrum right) noexce
         cross.re[group] += share * (pc_sum(unit.re + first, GROUP) - cross.re[group])
         cross.im[group] += share * (pc_sum(unit.im + first, GROUP) - cross.im[group])
     pc_rfft_inverse(aligner.plan, cross.re, cross.im, aligner.correlation)
-    cdef Alignment found = judge(aligner.correlation, aligner.heard[1])
+    # What unrelated channels may show by chance shrinks as more frames are averaged.
+    cdef float chance = 0.06 + 0.12 / pc_sqrt(pc_max(aligner.heard[0], 1))
+    cdef Alignment found = judge(aligner.correlation, chance * aligner.heard[1])
     aligner.certainty = lead_over_rivals(aligner.correlation, found) / (aligner.heard[1] + 1e-30)
     if found.lateness != aligner.found.lateness or found.polarity != aligner.found.polarity:
         draw_turn(aligner, found)

@@ -16,6 +16,8 @@ cdef struct VoiceMask:
     Aligner aligner
     Cues cues
     Network network
+    Network second  # if `has_second`
+    bint has_second
     float* measured
     Spectrum waiting[MOST_LOOK_AHEAD + 1][2]  # the frames that have no mask yet
     int newest
@@ -30,6 +32,10 @@ cdef struct VoiceMask:
 cdef extern void voice_mask_prepare(VoiceMask* voice, Stft* stft, pc_arena* arena,
                                     pc_weights model, double sample_rate, int channels,
                                     int outputs) noexcept nogil
+
+# Adds another model of the same frames and look-ahead, whose masks are averaged in.
+cdef extern void voice_mask_add_second(VoiceMask* voice, pc_arena* arena,
+                                       pc_weights model) noexcept nogil
 
 # Takes the next hop of each channel.
 cdef extern void voice_mask_step(VoiceMask* voice, Stft* stft,

@@ -36,6 +36,12 @@ cdef void voice_mask_prepare(VoiceMask* voice, Stft* stft, pc_arena* arena, pc_w
             voice.waiting[age][channel] = spectrum_create(arena, voice.bins)
 
 
+cdef void voice_mask_add_second(VoiceMask* voice, pc_arena* arena,
+                                pc_weights model) noexcept nogil:
+    network_prepare(&voice.second, arena, model)
+    voice.has_second = True
+
+
 cdef void make_pair(VoiceMask* voice, const Spectrum* channels) noexcept nogil:
     if voice.channels == 2:
         to_mid_and_side(&voice.aligner, channels, voice.pair)
@@ -44,15 +50,19 @@ cdef void make_pair(VoiceMask* voice, const Spectrum* channels) noexcept nogil:
         memcpy(voice.pair[0].im, channels[0].im, voice.bins * sizeof(float))
 
 
-cdef void spread_mask(const float* logits, const int* edges, float* mask, int bins) noexcept nogil:
+cdef void spread_mask(VoiceMask* voice, int channel) noexcept nogil:
     """From bands to bins. The top band's value holds up to the Nyquist frequency."""
     cdef float values[BANDS]
+    cdef float* first = voice.network.logits + channel
+    cdef float* second = voice.second.logits + channel if voice.has_second else first
+    cdef const int* edges = voice.cues.edges
+    cdef float* mask = voice.masks[channel]
     cdef int band, k
     for band in range(BANDS):
-        values[band] = logistic(logits[band * FINE])
+        values[band] = <float>0.5 * (logistic(first[band * FINE]) + logistic(second[band * FINE]))
     memset(mask, 0, FIRST_BIN * sizeof(float))
     for band in range(BANDS):
-        for k in range(edges[band], edges[band + 1] if band < BANDS - 1 else bins):
+        for k in range(edges[band], edges[band + 1] if band < BANDS - 1 else voice.bins):
             mask[k] = values[band]
 
 
@@ -82,12 +92,13 @@ cdef void voice_mask_step(VoiceMask* voice, Stft* stft, const float* const* samp
     make_pair(voice, heard)
     cues_measure(&voice.cues, pair[0], pair[1], voice.measured)
     network_step(&voice.network, voice.measured, network_expectation(&voice.network))
+    if voice.has_second:
+        network_step(&voice.second, voice.measured, network_expectation(&voice.second))
 
     voice.due = voice.waiting[(voice.newest + 1) % depth]
     make_pair(voice, voice.due)
     for channel in range(voice.channels):
-        spread_mask(voice.network.logits + channel, voice.cues.edges, voice.masks[channel],
-                    voice.bins)
+        spread_mask(voice, channel)
     if voice.channels == 2:
         keep_silent_channel(pair[0].re, pair[0].im, pair[1].re, pair[1].im, voice.masks[0],
                             voice.masks[1], voice.bins)

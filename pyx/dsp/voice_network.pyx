@@ -27,7 +27,7 @@ cdef enum:
     EXPECTATION = 8  # the size of that input at its fullest
 
 # Of the expectation, a frame: it rises within a syllable, and outlasts the pause between two lines.
-cdef const float RISE = 0.2
+cdef const float RISE = 0.12
 cdef const float FALL = 0.005
 cdef const float FIRST_HEARD = 0.2
 cdef const float ENOUGH_HEARD = 0.25

@@ -6,7 +6,8 @@ from core cimport (
 )
 from dsp.stft cimport Spectrum, Stft, stft_synthesise
 from dsp.voice_mask cimport (
-    VoiceMask, voice_mask_apply, voice_mask_delay, voice_mask_prepare, voice_mask_step,
+    VoiceMask, voice_mask_add_second, voice_mask_apply, voice_mask_delay, voice_mask_prepare,
+    voice_mask_step,
 )
 from dsp.voice_network cimport VOICE_MODEL_VERSION
 from engines.split cimport write_split
@@ -25,11 +26,15 @@ cdef void prepare(void* state, pc_setup* setup) noexcept nogil:
     cdef VocalSeparator* self = <VocalSeparator*>state
     cdef const char* model = "vocals"
     cdef int channel
-    if pc_option(setup, "low_latency"):
+    cdef bint low_latency = pc_option(setup, "low_latency") != 0
+    if low_latency:
         model = "vocals_low_latency"
     voice_mask_prepare(&self.voice, &self.stft, setup.arena,
                        pc_model(setup, model, VOICE_MODEL_VERSION), setup.sample_rate,
                        setup.channels, setup.channels)
+    if not low_latency:
+        voice_mask_add_second(&self.voice, setup.arena,
+                              pc_model(setup, "vocals_second", VOICE_MODEL_VERSION))
     setup.hop = self.stft.hop
     setup.delay = voice_mask_delay(&self.voice, &self.stft)
     for channel in range(setup.channels):

@@ -151,8 +151,6 @@ class Mixer:
 
 
 class SongMixer(Mixer):
-    real_share = 0.7  # of the bands; the rest are synthetic
-
     def __init__(self, rng: Rng, framing: Framing, clips: Path) -> None:
         super().__init__(rng, framing)
         self.vocals = [c for k in ("vocals", "tunes", "ballads") for c in load_clips(clips, k)]
@@ -164,7 +162,7 @@ class SongMixer(Mixer):
 
     def parts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         rng = self.rng
-        real = rng.random() < self.real_share
+        real = rng.random() < 0.7
         clip = self.pick(self.records, self.record_chances) if real else self.pick(self.bands)
         band = self.band(clip)
         presence = self.presence(0.22)

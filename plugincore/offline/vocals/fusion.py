@@ -1,4 +1,4 @@
-"""The default vocal method: the network with hindsight, refined by repetition and by the image.
+"""The default vocal method: three networks, refined by repetition and by the image.
 
 Spectra are ``(2, frames, bins)``, the mid and the side, and masks are ``(2, frames, bands)``.
 """
@@ -8,9 +8,14 @@ from scipy.ndimage import uniform_filter1d
 
 from plugincore._audio import Audio
 from plugincore._native.dsp.voice import pitch_bins, voice_frame
-from plugincore.offline.vocals.listening import Hearing, Spectra, Values, power
+from plugincore.offline.vocals.listening import EDGES, Hearing, Spectra, Values, mean_mask, power
 from plugincore.offline.vocals.pitch_tracking import PitchTrack, follow_pitch
 
+# A ghost of the voice spoils a karaoke more than a little of the band spoils the vocals. In the
+# treble, boldness would take the cymbals.
+BOLDNESS = np.interp(EDGES[:-1], [200, 350], [0.5, 0]).astype(np.float32)
+WARINESS = 1.0  # taken from the logits where no voice is expected
+IMAGED_BINS = slice(EDGES[0], 1100)  # up to 12 kHz
 REPEATS = 6
 REPEAT_GAP_FRAMES = 15  # nearer frames would be alike because they hold the same sung note
 REPEAT_WEIGHT, USUAL_EXCESS = 1.2, 0.35
@@ -19,12 +24,23 @@ VOICE_IMAGE_BINS, BAND_IMAGE_BINS = 101, 3  # a voice stands in one place; a ban
 
 def fused(audio: Audio, rate: float) -> tuple[Audio, PitchTrack]:
     hearing = Hearing(audio, "vocals", voice_frame(rate))
-    mask, pitch = hearing.listen()
+    expected = hearing.expectation()
+    logits, pitch = hearing.listen(expected)
+    mask = mean_mask(logits + expected[:, None] * (BOLDNESS + WARINESS) - WARINESS)
+    vocals = hearing.masked(_discount_repeats(_band_magnitudes(hearing.spectra), mask))
+    imaged = vocals[..., IMAGED_BINS]
+    imaged += (_wiener_filter(hearing.spectra[..., IMAGED_BINS], imaged) - imaged) / 2
     evidence = np.log(pitch + 1e-6)
     evidence[:, -1] -= np.log(4)  # a sung pitch shares its probability with its neighbours
     fundamentals = follow_pitch(evidence, pitch_bins())
     track = PitchTrack.from_bins(fundamentals, hearing.frame, hearing.hop, rate)
-    return hearing.audio(hearing.masked(mask)), track
+    return hearing.audio(vocals), track
+
+
+def _band_magnitudes(spectra: Spectra) -> Values:
+    powers = power(spectra[..., : EDGES[-1]])
+    padded = np.pad(powers, ((0, 0), (0, 0), (0, EDGES[-1] - powers.shape[-1])))
+    return np.sqrt(np.add.reduceat(padded, EDGES[:-1], axis=-1))
 
 
 def _discount_repeats(magnitudes: Values, mask: Values) -> Values:

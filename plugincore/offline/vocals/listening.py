@@ -5,6 +5,7 @@ Spectra are ``(2, frames, bins)``, the mid and the side, and masks are ``(2, fra
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
 
 from plugincore import models
 from plugincore._audio import Audio
@@ -16,15 +17,21 @@ Spectra = NDArray[np.complex64]
 Values = NDArray[np.float32]
 
 EDGES = voice.band_edges()
+FOREWARNING_FRAMES = 60
 OPINION_RANGE, OPINION_CENTRE, OPINION_SCALE = (-9, 7), -2, 0.3  # from logits to a cue's size
 
 
 class Hearing:
-    """Mono or stereo `audio`, as the bundled `model` hears it in frames of one size."""
+    """Mono or stereo `audio`, as the bundled `model` hears it in frames of one size.
+
+    The models `model`_second and `model`_hindsight listen too, where there are such.
+    """
 
     def __init__(self, audio: Audio, model: str, frame: int) -> None:
-        self._model, self._shape = model, audio.shape
-        facts = weights.unpack(models.bundled()[model])[1]
+        bundled, self._shape = models.bundled(), audio.shape
+        self._forward = [bundled[name] for name in (model, f"{model}_second") if name in bundled]
+        self._backward = bundled.get(f"{model}_hindsight")
+        facts = weights.unpack(bundled[model])[1]
         self._hops, self._look_ahead = int(facts["hops"]), int(facts["look_ahead"])
         self.frame, self.hop = frame, frame // self._hops
         self._transform = Transform(frame, self.hop, "hann" if self._hops == 3 else "skewed")
@@ -34,19 +41,28 @@ class Hearing:
         self._turn = (polarity * np.exp(2j * np.pi * turns)).astype(np.complex64)
         self.spectra[1] *= self._turn
         _sum_and_difference(self.spectra)
+        self._frames, self._cues = self.spectra.shape[1], self._measure(self.spectra)
 
-    def listen(self) -> tuple[Values, Values]:
-        """The mask, and each frame's chance of each pitch.
+    def expectation(self) -> Values:
+        """How far to expect a voice in each frame: a stream's guess, made before each entry."""
+        guesses = [voice.run_network(each, self._cues)[2] for each in self._forward]
+        return maximum_filter1d(np.min(guesses, axis=0), 2 * FOREWARNING_FRAMES + 1)[: self._frames]
 
-        A model may have a partner that runs backwards in time, told what the first thought.
+    def listen(self, expected: Values | float = 1.0) -> tuple[Values, Values]:
+        """The logits of each opinion, ``(opinions, 2, frames, bands)``, and the mean pitch chances.
+
+        The model with hindsight runs backwards, and is told what the others thought.
         """
-        heard = self.spectra[..., : EDGES[-1] + 1]
-        logits, pitch = self._run(self._model, heard)
-        if (partner := f"{self._model}_hindsight") in models.bundled():
-            logits = np.clip(logits, *OPINION_RANGE)
-            second, second_pitch = self._run(partner, heard[:, ::-1].conj(), logits[:, ::-1])
-            logits, pitch = (logits + second[:, ::-1]) / 2, (pitch + second_pitch[::-1]) / 2
-        return (1 + np.tanh(logits / 2)) / 2, pitch
+        by_frame = np.broadcast_to(np.float32(expected), self._frames)
+        opinions = [self._run(each, self._cues, by_frame) for each in self._forward]
+        if self._backward:
+            first = np.clip(np.mean([logits for logits, _ in opinions], axis=0), *OPINION_RANGE)
+            cues = self._measure(self.spectra[:, ::-1, : EDGES[-1] + 1].conj())
+            cues[: self._frames, :, -2:] = as_cues(np.moveaxis(first[:, ::-1], 0, -1))
+            logits, pitch = self._run(self._backward, cues, by_frame[::-1])
+            opinions.append(((first + logits[:, ::-1]) / 2, pitch[::-1]))
+        all_logits, all_pitches = zip(*opinions, strict=True)
+        return np.array(all_logits), np.mean(all_pitches, axis=0)
 
     def masked(self, mask: Values) -> Spectra:
         widths = np.diff([0, *EDGES[:-1], max(EDGES[-1], self.spectra.shape[-1])])
@@ -61,16 +77,18 @@ class Hearing:
         spectra[1] *= self._turn.conj()
         return self._transform.synthesise(spectra[: self._shape[0]], self._shape[1])
 
-    def _run(
-        self, model: str, spectra: Spectra, opinion: Values | None = None
-    ) -> tuple[Values, Values]:
-        frames = spectra.shape[1]
-        padded = np.pad(spectra, ((0, 0), (0, self._look_ahead), (0, 0)))
-        cues = voice.measure_cues(padded, self._hops)
-        if opinion is not None:
-            cues[:frames, :, -2:] = as_cues(np.moveaxis(opinion, 0, -1))
-        logits, pitch, _ = voice.run_network(models.bundled()[model], cues)
-        return logits, pitch[:frames]
+    def _measure(self, spectra: Spectra) -> Values:
+        padding = ((0, 0), (0, self._look_ahead), (0, 0))
+        return voice.measure_cues(np.pad(spectra[..., : EDGES[-1] + 1], padding), self._hops)
+
+    def _run(self, model: bytes, cues: Values, expected: Values) -> tuple[Values, Values]:
+        padded = np.pad(expected, (0, self._look_ahead), "edge")
+        logits, pitch, _ = voice.run_network(model, cues, padded)
+        return logits, pitch[: self._frames]
+
+
+def mean_mask(logits: Values) -> Values:
+    return np.mean(1 + np.tanh(logits / 2), axis=0) / 2
 
 
 def find_voice(audio: Audio, rate: float, model: str, stretches: tuple[float, ...]) -> Audio:
@@ -81,8 +99,9 @@ def find_voice(audio: Audio, rate: float, model: str, stretches: tuple[float, ..
     total = np.zeros_like(audio)
     for stretch in stretches:
         hearing = Hearing(audio, model, voice.voice_frame(stretch * rate))
-        total += hearing.audio(hearing.masked(hearing.listen()[0]))
-    return total / len(stretches)
+        total += hearing.audio(hearing.masked(mean_mask(hearing.listen()[0])))
+    total /= len(stretches)
+    return total
 
 
 def as_cues(logits: Values) -> Values:
