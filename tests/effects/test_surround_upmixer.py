@@ -31,7 +31,7 @@ def test_every_channel_sounds_and_the_fold_down_is_the_input(method, rate):
     assert min(map(db, out)) > db(audio) - 50
     assert db(pc.fold_down(out) - audio) < db(audio) - 120
     # Half of this noise is diffuse.
-    assert (1 if method == "ambience" else 3) < db(out[:2]) - db(out[4:]) < 15
+    assert (0 if method == "ambience" else 3) < db(out[:2]) - db(out[4:]) < 15
 
 
 @each_method

@@ -119,7 +119,8 @@ def test_surround_db_says_how_much_ambience_goes_behind():
 
 
 def test_center_share_says_how_much_of_the_band_the_centre_takes():
-    centred = np.repeat(hiss(1, 1), 2, axis=0)
+    rumble = signal.lfilter([0.3], [1, -0.95], hiss(1, 1))  # a hiss could be a consonant
+    centred = np.repeat(rumble, 2, axis=0)
     none, half, whole = (upmix(centred, center_share=x) for x in (0, 0.5, 1))
     assert share(none, [C]) < 0.5 and share(whole, [C]) > 0.999
     assert agreement_db((none + whole) / 2, half) > 100
