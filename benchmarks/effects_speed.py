@@ -28,7 +28,8 @@ BLOCK = 256
 FLOORS = {
     "DialogueEnhancer": 15,
     "PanSeparator": 2.5,
-    "VocalSeparator": 15,
+    "VocalSeparator": 25,
+    "VocalSeparator(low_latency=True)": 25,
     "ArraySeparator": 8,
     "MVDRBeamformer": 8,
 }
@@ -47,6 +48,7 @@ def cases() -> dict[str, tuple[Callable[[], pc.Effect], Audio]]:
         "PanSeparator": (pc.PanSeparator, song),
         "CenterExtractor": (pc.CenterExtractor, song),
         "VocalSeparator": (pc.VocalSeparator, song),
+        "VocalSeparator(low_latency=True)": (partial(pc.VocalSeparator, low_latency=True), song),
         "ArraySeparator": (partial(pc.ArraySeparator, MICS_M), eight),
         "MVDRBeamformer": (partial(pc.MVDRBeamformer, MICS_M), eight),
         "SurroundUpmixer": (pc.SurroundUpmixer, song),

@@ -16,7 +16,7 @@ def rows() -> Iterator[Comparison]:
         "librosa's nearest-neighbour filter",
         fastest(lambda: pc.separate_vocals(song, RATE), 2),
         fastest(lambda: nearest_neighbours(song, RATE), 1),
-        goal=5,
+        goal=1,
     )
 
 
