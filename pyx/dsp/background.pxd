@@ -31,7 +31,8 @@ cdef struct Background:
     Playhead* head
 
 
-# Mixes `count` samples of any number of channels to one or two. Six are taken as 5.1.
+# Mixes `count` samples of channels with no layout to one or two, by turns to left and right.
+# Surround is folded down before it gets here, by the table in plugincore/io/layouts.py.
 cdef extern void change_width(const float* const* rows, int channels, float* const* out,
                               int out_channels, int count) noexcept nogil
 

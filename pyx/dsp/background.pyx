@@ -13,10 +13,6 @@ cdef const double CROSSFADE_SECONDS = 1, TAPER_SECONDS = 0.01
 
 
 cdef inline float side_weight(int channel, int channels, int side) noexcept nogil:
-    cdef const float* to_left = [1, 0, 0.70710678, 0, 0.70710678, 0]  # ITU-R BS.775
-    cdef const float* to_right = [0, 1, 0.70710678, 0, 0, 0.70710678]
-    if channels == 6:
-        return to_right[channel] if side else to_left[channel]
     if channels % 2 and channel == channels - 1:
         return 1 if channels == 1 else 0.70710678  # the odd one out goes in the middle
     return channel % 2 == side
