@@ -21,3 +21,7 @@ typedef ptrdiff_t Py_ssize_t;
 #else
 #define CYTHON_UNUSED
 #endif
+
+#ifdef __clang__ /* a .pxd's inline functions are copied into every file that imports it */
+#pragma clang diagnostic ignored "-Wunused-function"
+#endif

@@ -37,9 +37,11 @@ class Queue:
         self._start = 0
 
     def put(self, block: Audio) -> None:
+        if not block.shape[1]:
+            return
         if not self.samples:
             self._holder, self._start = block, 0
-        elif block.shape[1]:
+        else:
             self._make_room(block.shape[1])
             end = self._start + self.samples
             copy(block, self._own[:, end : end + block.shape[1]])

@@ -9,10 +9,10 @@
 
 #ifdef _WIN32
 #include <windows.h>
-#define find_in(path, name) (void (*)(void)) GetProcAddress(LoadLibraryA(path), name)
+#define find_in(path, name) (uintptr_t)GetProcAddress(LoadLibraryA(path), name)
 #else
 #include <dlfcn.h>
-#define find_in(path, name) dlsym(dlopen(path, RTLD_NOW), name)
+#define find_in(path, name) (uintptr_t)dlsym(dlopen(path, RTLD_NOW), name)
 #endif
 
 #define BLOCK 500
