@@ -101,7 +101,7 @@ def test_the_vst3_module_gives_the_python_effects_samples(name, effect, tmp_path
     audio = np.ascontiguousarray(pins.film()[:, : 2 * pins.RATE])
     result, wanted = run_vst3(command(name, "run_vst3"), tmp_path, module, effect, audio, pins.RATE)
     print(f"{agreement_db(wanted, result):.0f} dB")
-    assert agreement_db(wanted, result) > 80
+    assert agreement_db(wanted, result) > test_pinned_sound.LEAST_AGREEMENT_DB
 
 
 def test_the_arm_build_uses_neon():
