@@ -33,7 +33,8 @@ class Platform(NamedTuple):
 PLATFORMS = {
     "aarch64": Platform("aarch64-linux-gnu-gcc", "qemu-aarch64 -L /usr/aarch64-linux-gnu"),
     "windows": Platform("x86_64-w64-mingw32-gcc", "wine", ".exe", ".dll"),
-    "one-lane": Platform("cc -DPC_ONE_LANE -std=c11 -pedantic -Wvla", ""),  # the C that MSVC is given
+    # The C that MSVC is given.
+    "one-lane": Platform("cc -DPC_ONE_LANE -std=c11 -pedantic -Wvla", ""),
     "macos-arm64": Platform(f"{ZIG} -target aarch64-macos", None),
     "macos-x86_64": Platform(f"{ZIG} -target x86_64-macos", None),
 }
