@@ -28,16 +28,16 @@ def test_an_engine_reads_half_precision_exactly():
     halves = {name: tensor.astype(np.float16) for name, tensor in SPEECH.items()}
     singles = {name: tensor.astype(np.float32) for name, tensor in halves.items()}
     audio = np.random.default_rng(0).normal(0, 0.1, (1, 3200)).astype(np.float32)
-    first, second = (Detector(pack(it, version=VERSION), 16000) for it in (halves, singles))
+    first, second = (Detector(pack(it, version=VERSION), 16000, 0) for it in (halves, singles))
     np.testing.assert_array_equal(first.listen(audio), second.listen(audio))
 
 
 def test_a_model_that_does_not_fit_is_refused_by_name():
     name = next(iter(SPEECH))
     with pytest.raises(ValueError, match="another version"):
-        Detector(pack(SPEECH, version=VERSION + 1), 16000)
+        Detector(pack(SPEECH, version=VERSION + 1), 16000, 0)
     with pytest.raises(ValueError, match=f"'{name}' is missing or has the wrong shape"):
-        Detector(pack(SPEECH | {name: SPEECH[name][1:]}, version=VERSION), 16000)
+        Detector(pack(SPEECH | {name: SPEECH[name][1:]}, version=VERSION), 16000, 0)
 
 
 @given(st.dictionaries(st.integers(0, 800), st.integers(0, 255)), st.integers(0, 50_000))
@@ -45,7 +45,7 @@ def test_damage_is_an_error_and_never_a_crash(changes, length):
     damaged = bytearray(models.bundled()["speech"])
     for place, byte in changes.items():
         damaged[place] = byte
-    for read in (unpack, lambda data: Detector(data, 16000)):
+    for read in (unpack, lambda data: Detector(data, 16000, 0)):
         with contextlib.suppress(ValueError):
             read(bytes(damaged[:length]))
         with pytest.raises(ValueError, match=r"damaged|missing"):
