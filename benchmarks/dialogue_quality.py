@@ -3,6 +3,7 @@
 Reads $PLUGINCORE_DATA, and prints the tables of docs/dialogue.md.
 """
 
+import argparse
 import ctypes
 import importlib.util
 import os
@@ -55,31 +56,28 @@ def command(mix: Audio) -> Audio:
 
 
 def rnnoise(mix: Audio) -> Audio:
-    """Each channel through the C library that the pyrnnoise package holds."""
+    """The mix in mono, which suits centred speech, through the C library that pyrnnoise holds."""
     package = Path(importlib.util.find_spec("pyrnnoise").origin).parent
     library = ctypes.CDLL(str(next(package.glob("librnnoise.*"))))
     library.rnnoise_create.restype = ctypes.c_void_p
-    audio = np.pad(mix * np.float32(2**15), ((0, 0), (0, RNNOISE_DELAY)))
-    distinct = audio[:1] if np.array_equal(*audio) else audio
-    for channel in distinct:
-        state = ctypes.c_void_p(library.rnnoise_create(None))
-        for frame in channel.reshape(-1, RNNOISE_FRAME):
-            samples = ctypes.c_void_p(frame.ctypes.data)
-            library.rnnoise_process_frame(state, samples, samples)
-        library.rnnoise_destroy(state)
-    return distinct[[0, -1], RNNOISE_DELAY:] / np.float32(2**15)
+    audio = np.pad(mix.mean(axis=0) * np.float32(2**15), (0, RNNOISE_DELAY))
+    state = ctypes.c_void_p(library.rnnoise_create(None))
+    for frame in audio.reshape(-1, RNNOISE_FRAME):
+        samples = ctypes.c_void_p(frame.ctypes.data)
+        library.rnnoise_process_frame(state, samples, samples)
+    library.rnnoise_destroy(state)
+    return np.stack([audio[RNNOISE_DELAY:] / np.float32(2**15)] * 2)
 
 
 def dialoguenhance(mix: Audio) -> Audio:
-    """The centre channel that the filter makes, in time with the mix and scaled to fit it."""
+    """The centre channel that the filter makes, in time with the mix."""
     raw = ["-f", "f32le", "-ar", str(RATE)]
     line = ["ffmpeg", "-v", "error", *raw, "-ac", "2", "-i", "-", "-af", "dialoguenhance"]
     padded = np.pad(mix, ((0, 0), (0, RATE))).T.tobytes()
     done = subprocess.run([*line, *raw, "-"], input=padded, capture_output=True, check=True)
     centre, middle = np.frombuffer(done.stdout, np.float32)[2::3], mix.mean(axis=0)
     delay = signal.correlate(centre, middle, "valid").argmax()
-    centre = centre[delay : delay + len(middle)]
-    return np.stack([centre * (centre @ middle) / (centre @ centre + 1e-12)] * 2)
+    return np.stack([centre[delay : delay + len(middle)]] * 2)
 
 
 METHODS: dict[str, Callable[[Audio], Audio]] = {
@@ -93,10 +91,13 @@ METHODS: dict[str, Callable[[Audio], Audio]] = {
     "RNNoise": rnnoise,
     "ffmpeg `dialoguenhance`": dialoguenhance,
 }
+REMIXERS = ("`plugincore dialogue`", "`DialogueEnhancer`", "RNNoise")
 
 
 def scores(method: Callable[[Audio], Audio], speech: Audio, background: Audio) -> list[float]:
     result = method(speech + background)
+    if method is dialoguenhance:  # its level is arbitrary, so it gets the best
+        result = result * (np.vdot(result, speech) / np.vdot(result, result))
     return [snr_db(speech, result), stoi(speech.mean(axis=0), result.mean(axis=0), RATE)]
 
 
@@ -105,9 +106,13 @@ def change_db(method: Callable[[Audio], Audio], mixes: list[Audio]) -> float:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("only", nargs="*", default=[""], help="parts of the methods' names")
+    only = parser.parse_args().only
+    methods = {name: it for name, it in METHODS.items() if any(part in name for part in only)}
     kinds = [list(scenes(kind)) for kind in ("music", "noise")]
     print("| Method | Over music: SNR, dB | STOI | Over noise: SNR, dB | STOI |")
-    for name, method in METHODS.items():
+    for name, method in methods.items():
         means = (np.mean([scores(method, *scene) for scene in kind], axis=0) for kind in kinds)
         print(
             f"| {name} | " + " | ".join(f"{a:.1f} | {b:.2f}" for a, b in means) + " |", flush=True
@@ -116,7 +121,7 @@ def main() -> None:
     print("| Method | A clear mix | Music alone | Noise alone |")
     clear = [speech + background / 20 for kind in kinds for speech, background in kind]
     alone = [[background for _, background in kind] for kind in kinds]
-    for name in ("`plugincore dialogue`", "`DialogueEnhancer`", "RNNoise"):
+    for name in (name for name in REMIXERS if name in methods):
         changes = (change_db(METHODS[name], mixes) for mixes in (clear, *alone))
         print(f"| {name} | " + " | ".join(f"{db:.1f}" for db in changes) + " |", flush=True)
 

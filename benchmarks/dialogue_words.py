@@ -21,7 +21,7 @@ COMPARED = ("The mix", "`plugincore dialogue`", "`DialogueEnhancer`", "`separate
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--model", default="openai/whisper-tiny")
-    parser.add_argument("--scenes", type=int, default=9, help="over music, and as many over noise")
+    parser.add_argument("--scenes", type=int, default=6, help="over music, and as many over noise")
     arguments = parser.parse_args()
     processor = WhisperProcessor.from_pretrained(arguments.model)
     model = WhisperForConditionalGeneration.from_pretrained(arguments.model)

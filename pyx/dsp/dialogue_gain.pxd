@@ -31,6 +31,7 @@ cdef struct DialogueFader:
     VoiceLevel voice
     float background
     float evidence
+    float trust
     float belief
     float held_ms
     float depth  # 0 in a pause, 1 under speech

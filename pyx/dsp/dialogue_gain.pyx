@@ -11,7 +11,9 @@ cdef const float SURROUND_WEIGHT = 1.41  # as in ITU-R BS.1770, which also leave
 cdef const float SILENCE = 1e-10
 
 # The evidence of speech is the dialogue's share of the power, averaged over a syllable.
-cdef const float EVIDENCE_MS = 60, DOUBTFUL = 0.12, CERTAIN = 0.35
+cdef const float EVIDENCE_MS = 60, DOUBTFUL = 0.2, CERTAIN = 0.4
+# After certain speech less evidence will do, or the gain would pump under half-buried words.
+cdef const float TRUST_MS = 3000, MOST_DISCOUNT = 0.8
 cdef const float LULL = 0.25  # of the background's level, which a share is measured against too
 
 cdef const float BACKGROUND_MS = 800
@@ -60,7 +62,9 @@ cdef inline float chance_of_speech(DialogueFader* self, Loudness heard) noexcept
     cdef float rival = pc_max(heard.background, LULL * self.background) + SILENCE
     cdef float share = heard.dialogue / (heard.dialogue + rival)
     self.evidence += (share - self.evidence) * self.hop_ms / EVIDENCE_MS
-    return pc_clamp((self.evidence - DOUBTFUL) / (CERTAIN - DOUBTFUL), 0, 1)
+    cdef float weighed = self.evidence / (1 - MOST_DISCOUNT * pc_min(2 * self.trust, 1))
+    self.trust = pc_max(self.trust - self.hop_ms / TRUST_MS, self.evidence > CERTAIN)
+    return pc_clamp((weighed - DOUBTFUL) / (CERTAIN - DOUBTFUL), 0, 1)
 
 
 cdef inline void move_depth(DialogueFader* self, float chance) noexcept nogil:

@@ -107,6 +107,57 @@ def engine(rng: Rng) -> np.ndarray:
     return studio.panned(firing, rng.uniform(-0.5, 0.5)) + gain(rng.uniform(-20, 5)) * rasp
 
 
+def saw(rng: Rng) -> np.ndarray:
+    """A two-stroke engine, which revs through the pitches of speech and sags under load."""
+    throttle = np.tanh(rng.uniform(1, 4) * _drift(rng, log_uniform(rng, 0.25, 2)) + rng.normal(1))
+    octaves = rng.uniform(0.1, 0.8) * (throttle - 1)
+    octaves += log_uniform(rng, 0.01, 0.1) * _drift(rng, log_uniform(rng, 0.06, 0.4))
+    octaves += log_uniform(rng, 0.002, 0.02) * _drift(rng, 0.012)
+    turns = np.cumsum(log_uniform(rng, 120, 270) * 2**octaves / RATE, dtype=float)
+    puffs = np.exp(-log_uniform(rng, 5, 30) * (turns % 1).astype("float32"))
+    puffs *= 1 + rng.uniform(0, 0.3) * rng.standard_normal(int(turns[-1]) + 1)[turns.astype(int)]
+    exhaust = normalised(np.diff(puffs, append=0)) + _white(rng, 1)[0] * puffs * rng.uniform(0, 1.5)
+    roar = _coloured(rng, _resonant(rng, exhaust)) * gain(rng.uniform(1, 6) * throttle)
+    return studio.panned(roar, 0) + gain(rng.uniform(-30, -8)) * _coloured(rng, _white(rng))
+
+
+def _resonant(rng: Rng, sound: np.ndarray) -> np.ndarray:
+    """Through peaks where a throat might have them."""
+    peaks = ((300, 1000), (900, 2200), (2000, 3500), (3500, 7000))
+    filters = (signal.iirpeak(log_uniform(rng, *hz), rng.uniform(2, 9), RATE) for hz in peaks)
+    rings = (signal.lfilter(*each, sound) * gain(rng.normal(0, 5)) for each in filters)
+    return normalised(sum(rings) + 0.05 * sound)
+
+
+def coughs(rng: Rng) -> np.ndarray:
+    """Coughs, sneezes and barks: a blast of breath, with a rough, falling voice in it."""
+    pitch_hz, seconds = log_uniform(rng, 200, 650), log_uniform(rng, 0.12, 0.6)
+
+    def cough() -> np.ndarray:
+        length = int(RATE * seconds * rng.uniform(0.7, 1.4))
+        ramp = np.linspace(0, 1, length)
+        bend = rng.uniform(0.1, 0.9) * np.sin(np.pi * ramp**0.4) - 0.3
+        bend += log_uniform(rng, 0.01, 0.15) * wander(rng, length, 200)
+        pulses = np.exp(-20 * (np.cumsum(pitch_hz * 2**bend / RATE) % 1))
+        voiced = np.clip((ramp - rng.uniform(-0.2, 0.4)) * 8, 0, 1) * gain(rng.uniform(-12, 12))
+        air = rng.standard_normal(length) * (1 - ramp) ** rng.uniform(0, 3)
+        return _resonant(rng, air + voiced * normalised(pulses - pulses.mean())) * _envelope(
+            rng, length
+        )
+
+    return studio.equalised(rng, _scattered(rng, cough, log_uniform(rng, 0.2, 3)), 4, 100)
+
+
+def outcries(rng: Rng, paths: list[Path]) -> np.ndarray:
+    """A few short recordings, with long silences between them."""
+
+    def outcry() -> np.ndarray:
+        audio = recordings.load(paths[rng.integers(len(paths))], RATE, seconds=2.5)[0]
+        return normalised(soxr.resample(audio, RATE * log_uniform(rng, 0.85, 1.6), RATE, "LQ"))
+
+    return _scattered(rng, outcry, log_uniform(rng, 0.3, 3))
+
+
 def _envelope(rng: Rng, length: int) -> np.ndarray:
     ramp = np.linspace(0, 1, length, dtype="float32")
     rise = np.minimum(ramp / log_uniform(rng, 0.004, 0.4), 1)

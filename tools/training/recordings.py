@@ -43,6 +43,16 @@ EFFECT_FOLDERS = (
     "usr/share/tuxpaint/stamps/animals/**",
     "usr/share/tuxpaint/stamps/household/**",
 )
+# Grunts, screams and roars: voices with no words.
+OUTCRIES = (
+    "usr/share/games/flare/mods/fantasycore/soundfx/*male_*.ogg",
+    "usr/share/games/flare/mods/fantasycore/soundfx/enemies/*.ogg",
+    "usr/share/games/megaglest/techs/megapack/commondata/sounds/*_attack*.wav",
+    "usr/share/games/megaglest/techs/megapack/**/*_die*.wav",
+    "usr/share/games/redeclipse/data/sounds/player/death*.ogg",
+    "usr/share/games/redeclipse/data/sounds/player/pain*.ogg",
+    "usr/share/tuxpaint/stamps/animals/**/*.ogg",
+)
 NOT_EFFECTS = ("_desc", "airport", "restaurant", "radio", "wee.", "ugh.", "computer", "race_")
 
 
@@ -68,6 +78,11 @@ def effects(debian: Path) -> list[Path]:
     paths = (path for folder in EFFECT_FOLDERS for path in sorted(debian.glob(f"{folder}/*.*")))
     sounds = (path for path in paths if path.suffix in (".ogg", ".wav"))
     return [path for path in sounds if not any(word in path.name for word in NOT_EFFECTS)]
+
+
+def outcries(debian: Path) -> list[Path]:
+    paths = (path for pattern in OUTCRIES for path in sorted(debian.glob(pattern)))
+    return [path for path in paths if "_desc" not in path.name]
 
 
 def noises(data: Path) -> list[Path]:

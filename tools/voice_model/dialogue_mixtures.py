@@ -34,6 +34,7 @@ class DialogueMixer(Mixer):
     def __init__(self, rng: Rng, framing: Framing, clips: Path) -> None:
         super().__init__(rng, framing)
         self.speech, self.noises = load_clips(clips, "speech"), load_clips(clips, "noises")
+        self.lookalikes = load_clips(clips, "lookalikes")
         self.records, self.bands = load_clips(clips, "records"), load_clips(clips, "bands")
         vocals = sorted(load_clips(clips, "vocals"), key=lambda c: _unsteadiness(c["pitch_hz"]))
         self.singers = vocals[: len(vocals) // 2]
@@ -42,16 +43,16 @@ class DialogueMixer(Mixer):
 
     def parts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         rng = self.rng
-        musical = rng.random() < 0.45
+        musical = rng.random() < 0.3
         background = self.music() if musical else self.noise()
         if rng.random() < 0.25:
             other = self.music() if rng.random() < 0.2 else self.noise()
             background += _beside(other, background, rng.uniform(-15, 0))
         voice, pitch = self.voice()
-        if rng.random() < (0.1 if musical else 0.35):
+        if rng.random() < (0.1 if musical else 0.5):
             background[1] = voice[1] = 0
         level_db = rng.normal(1, 5) if rng.random() < 0.88 else rng.uniform(12, 45)
-        presence = self.presence(0.25)
+        presence = self.presence(0.18)
         voice = _beside(voice, background, level_db) * presence[:, None]
         return voice, background, pitch * (presence > 0.3)
 
@@ -84,7 +85,9 @@ class DialogueMixer(Mixer):
         return np.float32(curve * np.clip((hz - 150) / 200, 0, 1) if kind == 3 else curve)
 
     def noise(self) -> np.ndarray:
-        noise = self.spectra(self.pick(self.noises))
+        noise = self.spectra(
+            self.pick(self.noises if self.rng.random() < 0.55 else self.lookalikes)
+        )
         return noise * (self.colour(4) * self.towards_a_band(noise, 0.6))
 
     def music(self) -> np.ndarray:

@@ -29,6 +29,7 @@ SHARDS = {
     "bands": 5,
     "speech": 15,
     "noises": 10,
+    "lookalikes": 5,
 }
 SOUNDFONT = "/usr/share/sounds/sf2/FluidR3_GM.sf2"
 CLIP_TYPE = np.dtype(
@@ -72,6 +73,9 @@ class Makers:
         while True:
             singer = real[rng.choice(len(real), p=chances)]
             yield singers.produce(rng, singers.ballad(rng, singer), singer.top_hz, choir=True)
+
+    def lookalikes(self, rng: Rng) -> Clips:
+        return scenes.lookalikes(rng, self.data, self.debian)
 
     def speech(self, rng: Rng) -> Clips:
         return scenes.speech(rng, self.people())

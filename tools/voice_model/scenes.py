@@ -1,6 +1,7 @@
 """The dialogue model's clips: people talking, and the noises that they talk over."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -67,6 +68,24 @@ def speech(rng: Rng, people: list[talkers.Talker]) -> Iterator[tuple[np.ndarray,
         voice = talkers.talk(rng, people, 1.5 * CLIP_SECONDS)
         for _ in range(CLIPS_PER_TALK):
             yield recorded_speech(rng, voice)
+
+
+def lookalikes(rng: Rng, data: Path, debian: Path) -> Iterator[tuple[np.ndarray, float]]:
+    """The noises that are the most like speech: engines that rev, and voices with no words."""
+    outcries = recordings.outcries(debian)
+    real = [p for p in recordings.noises(data) if p.name.startswith(("chainsaw", "dog", "rooster"))]
+    makers = (
+        noises.saw,
+        noises.coughs,
+        partial(noises.outcries, paths=outcries),
+        lambda rng: noises.recorded(rng, real[rng.integers(len(real))]),
+    )
+    while True:
+        audio = makers[rng.choice(len(makers), p=[0.35, 0.25, 0.28, 0.12])](rng)
+        if rng.random() < 0.5:
+            audio = studio.reverberated(rng, audio, rng.uniform(-18, 0), log_uniform(rng, 0.2, 1))
+        if audio.std() > 1e-5:
+            yield audio, 0
 
 
 def background_noises(

@@ -47,7 +47,7 @@ RECIPES = {
     "vocals_second": Recipe(SongMixer, Framing(3, 3), 7500, boldness=0.4),
     "vocals_hindsight": Recipe(SongMixer, Framing(3, 3), 2000, "vocals", True, boldness=0.4),
     "vocals_low_latency": Recipe(SongMixer, Framing(4, 0), 1750, "vocals", boldness=0.2),
-    "dialogue": Recipe(DialogueMixer, Framing(4, 1), 4000, "vocals"),
+    "dialogue": Recipe(DialogueMixer, Framing(4, 1), 5500, "vocals"),
 }
 
 

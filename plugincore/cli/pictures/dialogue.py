@@ -35,7 +35,7 @@ def draw(plan: Enhancement, result: Source, title: str) -> Figure:
 
     seconds, gain_db = _in_decibels(gains**2, len(gains) // _COLUMNS + 1, hop_s)
     gain.plot(seconds, np.maximum(gain_db, -_RANGE_DB), "tab:orange")
-    gain.set(xlabel="seconds", ylabel="background gain, dB", xlim=after.get_xlim())
+    gain.set(xlabel="seconds", ylabel="background gain, dB", xlim=image.get_extent()[:2])
     for axes in (levels, gain):
         axes.grid(alpha=0.3)
     return figure

@@ -14,7 +14,7 @@ from plugincore.offline.vocals.pitch_tracking import PitchTrack
 
 STEMS = ("dialogue", "background")
 WIDTHS = (1, 2, 6)
-_STRETCHES = (0.9, 1.0, 1.1)
+_STRETCHES = (0.9, 1.03, 1.16, 1.3)
 _FRONT_PAIR, _CENTRE = slice(0, 2), slice(2, 3)
 
 

@@ -5,6 +5,7 @@ import pytest
 import soxr
 from effect_cases import RATE, film, talk
 from pedalboard import Pedalboard
+from scipy import signal
 from signals import agreement_db
 
 import plugincore as pc
@@ -108,3 +109,17 @@ def test_in_5_1_speech_is_found_wherever_it_is_in_front(stems, gains):
     voice = np.outer([*gains, 0, 0, 0], speech[0])
     mix = voice + surround(0.1 * music[:1], 0.7 * music)
     assert agreement_db(voice, pc.DialogueEnhancer()(mix, RATE)) > agreement_db(voice, mix) + 6
+
+
+def test_music_alone_and_a_clear_mix_are_left_alone(recording):
+    speech, music = (recording(name, 44100) for name in ("talkers/man.flac", "music/vibe_ace.flac"))
+    for mix in (music, speech + music / 20):
+        assert agreement_db(mix, pc.DialogueEnhancer()(mix, 44100)) > 35
+
+
+@both
+def test_a_voice_keeps_its_treble(recording, separate):
+    voice = recording("narration/sonnet_2.mp3", 44100)[:1, 3 * 44100 :]
+    treble = signal.butter(10, 8500, "high", fs=44100, output="sos")
+    kept, had = (level_db(signal.sosfilt(treble, x)) for x in (separate(voice, 44100), voice))
+    assert kept > had - 3
