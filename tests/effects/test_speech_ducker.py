@@ -71,11 +71,13 @@ def test_more_lookahead_has_the_music_down_sooner(lookahead_ms, attack_ms, down_
     assert gain[round(100 * down_at_s) :].max() < 2
 
 
-def test_a_port_of_any_width_is_mixed_to_the_voice():
-    voice = np.stack([VOICE, VOICE])
-    surround = np.outer([1, 0, 1, 9, 0, 0], tone(6)).astype(np.float32)
-    mix = pc.SpeechDucker()._open(RATE, 2, 6).process_aligned(voice, surround, last=True)[0]
-    left, right = map(level_db, mix - voice)
+def test_a_port_with_no_layout_goes_left_and_right_by_turns_and_its_odd_channel_to_both():
+    graph = pc.Graph()
+    voice, music = graph.input("voice"), graph.input("music")
+    graph.output("out", graph.add(pc.SpeechDucker(), voice, background=music))
+    three = np.outer([1, 0, 1], tone(6)).astype(np.float32)
+    mix = graph({"voice": np.stack([VOICE, VOICE]), "music": three}, RATE)["out"]
+    left, right = map(level_db, mix - VOICE)
     assert left - right == pytest.approx(20 * np.log10(1 + 2**0.5), abs=0.01)
 
 
