@@ -9,6 +9,7 @@ from plugincore.io.atomic import AnyPath
 from plugincore.io.reading import AudioReader
 from plugincore.io.source import ArraySource, Source
 
+FADE_OUT_MS = 2000.0
 MOST_HELD_FRAMES = 3600 * 48_000
 _WIDTHS = range(1, 9)
 

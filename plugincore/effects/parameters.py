@@ -116,3 +116,8 @@ class Choice(Parameter[str]):
 
     def decode(self, number: float) -> str:
         return self.choices[int(number)]
+
+
+def duration_ms(name: str, value: object, longest: float) -> float:
+    """Check a duration that is fixed beforehand, and so is not a parameter."""
+    return Number(name, 0, 0, longest).encode(value)

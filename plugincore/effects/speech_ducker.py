@@ -8,23 +8,17 @@ from numpy.typing import ArrayLike
 
 from plugincore._audio import AnyAudio, Audio
 from plugincore._native.engine import Engine
-from plugincore.effects.background import held_in_memory, open_background
+from plugincore.effects.background import FADE_OUT_MS, held_in_memory, open_background
 from plugincore.effects.declaration import Declaration
 from plugincore.effects.effect import Effect
 from plugincore.effects.levels import overall_power, weighted_powers
-from plugincore.effects.parameters import Number
+from plugincore.effects.parameters import duration_ms
 from plugincore.io.adapting import adapt
 from plugincore.io.atomic import AnyPath
 from plugincore.io.source import ArraySource
 from plugincore.models.weights import pack
 
-FADE_OUT_MS = 2000.0
 _LATEST_END_MS = 1e9
-
-
-def duration_ms(name: str, value: object, longest: float) -> float:
-    """Check a duration that is fixed beforehand, and so is not a parameter."""
-    return Number(name, 0, 0, longest).encode(value)
 
 
 class SpeechDucker(Effect):

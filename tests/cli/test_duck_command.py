@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 import tracemalloc
 from pathlib import Path
 
@@ -32,6 +34,12 @@ def test_it_writes_the_mix_the_music_the_labels_and_a_picture():
     assert re.fullmatch(r"([\d.]+\t[\d.]+\tspeech\n)+", Path("speech.txt").read_text())
     np.testing.assert_allclose(read_spans(Path("speech.txt")), pc.detect_speech(VOICE, RATE))
     assert Path("episode.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_it_does_not_wait_for_pedalboard_to_load():
+    script = f"import sys; from plugincore.cli import main; main({COMMAND}); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "plugincore.offline.ducking" in loaded and "pedalboard" not in loaded
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ import typer
 from plugincore.cli.batch import Batch, Job, batch_command
 
 if TYPE_CHECKING:
+    from plugincore.io.source import Source
     from plugincore.offline.ducking import Options
 
 
@@ -145,7 +146,11 @@ def process(
         _audio.check_rate(track.rate)
     music = open_background(background)
     width = 1 if mono else max(source.channels for source in (*tracks, music))
-    voice = Programme(tracks, job.source.rate, width) if others else adapt(job.source, None, width)
+    voice_width = min(width, max(track.channels for track in tracks))
+    if others:
+        voice: Source = Programme(tracks, job.source.rate, voice_width)
+    else:
+        voice = adapt(job.source, channels=voice_width)
     given = read_spans(job.place(speech, ".txt")) if speech else None
     with ExitStack() as stack:
         # Opened first, so that a bad name is refused before the work rather than after it.
@@ -153,9 +158,9 @@ def process(
             job.output,
             *([job.place(ducked, f".ducked{job.output.suffix}")] if ducked else []),
         ]
-        writers = [stack.enter_context(job.writer(voice.channels, path=path)) for path in paths]
+        writers = [stack.enter_context(job.writer(width, path=path)) for path in paths]
         label_file = job.outputs.add(job.place(labels, ".txt")) if labels else None
-        plan = Ducking(voice, music, options, given)
+        plan = Ducking(voice, music, width, options, given)
         for blocks in plan.render():
             for writer, block in zip(writers, blocks, strict=False):
                 writer.write(block)

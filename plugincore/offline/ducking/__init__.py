@@ -14,9 +14,10 @@ from plugincore._audio import AnyAudio, Audio
 from plugincore._native.dsp.background import Player
 from plugincore._native.dsp.ducking import ending_gains
 from plugincore._native.dsp.speech_features import speech_hop
-from plugincore.effects.background import held_in_memory, open_background
+from plugincore.effects.background import FADE_OUT_MS, held_in_memory, open_background
+from plugincore.effects.declaration import Declaration
 from plugincore.effects.levels import BLOCK_HOPS, Powers, weighted_powers, whole_hops
-from plugincore.effects.speech_ducker import FADE_OUT_MS, SpeechDucker, duration_ms
+from plugincore.effects.parameters import duration_ms
 from plugincore.io.adapting import adapt
 from plugincore.io.atomic import AnyPath
 from plugincore.io.source import ArraySource, Source, without_first
@@ -31,6 +32,7 @@ _RULES = {
     "paper": (rules.paper, ()),
     "fixed": (rules.fixed, ("margin_db",)),
 }
+_SETTINGS = Declaration("SpeechDucker").parameters
 _LONGEST_ENDING_MS = 3_600_000
 
 
@@ -85,7 +87,7 @@ def duck(
         hold_ms=hold_ms,
     )
     music = open_background(background, background_rate, "background_rate")
-    plan = Ducking(voice, music, options, speech)
+    plan = Ducking(voice, music, voice.channels, options, speech)
     result, done = np.empty((voice.channels, plan.frames), np.float32), 0
     for mix, _ in plan.render():
         result[:, done : done + mix.shape[1]] = mix
@@ -108,7 +110,7 @@ def check_options(
     _audio.check_choice("method", method, _RULES)
     settings = {}
     for name, value in given.items():
-        declaration = SpeechDucker._declared[name]
+        declaration = _SETTINGS[name]
         if name in _RULES[method][1]:
             settings[name] = declaration.encode(declaration.default if value is None else value)
         elif value is not None:
@@ -116,19 +118,23 @@ def check_options(
     return Options(
         method,
         settings,
-        bool(SpeechDucker.loop.encode(loop)),
+        bool(_SETTINGS["loop"].encode(loop)),
         duration_ms("outro_ms", outro_ms, _LONGEST_ENDING_MS),
         duration_ms("fade_out_ms", fade_out_ms, _LONGEST_ENDING_MS),
     )
 
 
 class Ducking:
-    """The analysis of a voice and a background, which keeps only a few numbers for each hop."""
+    """The analysis of a voice and a background, which keeps only a few numbers for each hop.
+
+    The mix has `channels`. A mono voice goes to all of them.
+    """
 
     def __init__(
         self,
         voice: Source,
         music: Source,
+        channels: int,
         options: Options,
         speech: Iterable[tuple[float, float]] | None,
     ) -> None:
@@ -137,7 +143,7 @@ class Ducking:
         self.voice, self.hop, self.frames = voice, speech_hop(voice.rate), voice.frames + outro
 
         def measure_music() -> tuple[_Bed, Powers]:
-            bed = _Bed(music, voice, self.frames, loop)
+            bed = _Bed(music, voice.rate, channels, self.frames, loop)
             return bed, weighted_powers(bed)
 
         with ThreadPoolExecutor(1) as beside:  # neither analysis holds the GIL
@@ -177,12 +183,12 @@ class Ducking:
 
 
 class _Bed(Source):
-    """The background at the voice's rate and width, and of exactly the length of the mix."""
+    """The background at the rate and width of the mix, and of exactly its length."""
 
-    def __init__(self, music: Source, voice: Source, frames: int, loop: bool) -> None:
-        super().__init__(voice.rate, voice.channels)
+    def __init__(self, music: Source, rate: float, channels: int, frames: int, loop: bool) -> None:
+        super().__init__(rate, channels)
         self._frames, self._loop, self._music_rate = frames, loop, music.rate
-        self._streamed = adapt(music, voice.rate, voice.channels)
+        self._streamed = adapt(music, rate, channels)
         spare = self._streamed.frames - frames
         self._held = held_in_memory(music) if spare < 0 else None
         self.is_cut = spare > 0 or (spare < 0 and loop)
