@@ -69,7 +69,7 @@ def report_film() -> None:
         soundfile.write(Path(folder, "minute.wav"), (music(60) + narration(60)).T / 3, RATE)
         cost([*FFMPEG, *minute.split(), "minute.mkv"], folder)
         cost([*FFMPEG, "-stream_loop", "119", "-i", "minute.mkv", "-c", "copy", "film.mkv"], folder)
-        for command in ("run podcast", "upmix --method hmm --depth 16"):
+        for command in ("run podcast", "upmix --depth 16", "dialogue"):
             line = f"{command} film.mkv -o out.mkv"
             seconds = cost([sys.executable, "-c", WATCHED, *line.split(), "--force"], folder)["cpu"]
             kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path(folder, "status").read_text())[0]

@@ -1,5 +1,6 @@
 """The share of an audio callback's blocks that are late, alone and beside a busy Python thread."""
 
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -56,7 +57,7 @@ def busy_thread() -> Iterator[None]:
         thread.join()
 
 
-def cells(callback: Callable[[Audio], object]) -> str:
+def lateness(callback: Callable[[Audio], object]) -> str:
     seconds = []
     for block in np.split(music(SECONDS), SECONDS * RATE // BLOCK, axis=1):
         block = block.copy()
@@ -64,16 +65,21 @@ def cells(callback: Callable[[Audio], object]) -> str:
         start = time.perf_counter()
         callback(block)
         seconds.append(time.perf_counter() - start)
-    return f"{np.mean(np.array(seconds) > BLOCK / RATE):.1%} | {1000 * np.mean(seconds):.2f}"
+    return f"{np.mean(np.array(seconds) > BLOCK / RATE):.1%}, {1000 * np.mean(seconds):.2f} ms"
 
 
 def report_lateness() -> None:
-    print("| Callback | Late, alone | Mean ms | Late, beside a busy thread | Mean ms |")
-    print("|---|---|---|---|---|")
+    print("| Callback | Alone | Beside a busy thread | The same, switching every 1 ms |")
+    print("|---|---|---|---|")
+    usual_interval = sys.getswitchinterval()
     for name, callback in callbacks().items():
-        alone = cells(callback)
+        cells = [name, lateness(callback)]
         with busy_thread():
-            print(f"| {name} | {alone} | {cells(callback)} |", flush=True)
+            for interval in (usual_interval, 0.001):
+                sys.setswitchinterval(interval)
+                cells.append(lateness(callback))
+        sys.setswitchinterval(usual_interval)
+        print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
