@@ -14,6 +14,8 @@ from plugincore.offline.vocals.pitch_tracking import PitchTrack
 
 STEMS = ("dialogue", "background")
 WIDTHS = (1, 2, 6)
+PASSAGE_SECONDS, SURROUND_PASSAGE_SECONDS = 8.0, 5.0  # these keep a film under 300 MB
+_SECONDS_AFTER = 0.5  # the network hardly looks ahead
 _STRETCHES = (0.9, 1.03, 1.16, 1.3)
 _FRONT_PAIR, _CENTRE = slice(0, 2), slice(2, 3)
 
@@ -43,7 +45,8 @@ def separate_dialogue(audio: AnyAudio, rate: float) -> Separation:
 
 def separate_passages(source: Source) -> Iterator[tuple[Audio, Audio]]:
     """The dialogue and the background of a source of any length, in one pass over it."""
-    for dialogue, background, _ in split_passages(source, _find_dialogue):
+    seconds = PASSAGE_SECONDS if source.channels <= 2 else SURROUND_PASSAGE_SECONDS
+    for dialogue, background, _ in split_passages(source, _find_dialogue, seconds, _SECONDS_AFTER):
         yield dialogue, background
 
 

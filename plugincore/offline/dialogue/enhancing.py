@@ -12,7 +12,7 @@ from plugincore.io.source import Cursor, Source
 from plugincore.offline.dialogue import separate_passages
 
 _LEAD_HOPS = 10
-_BLOCK_HOPS = 128
+_BLOCK_HOPS = 32
 
 
 class Enhancement:

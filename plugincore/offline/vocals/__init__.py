@@ -25,7 +25,7 @@ METHODS: dict[str, Method] = {
 STEMS = ("vocals", "accompaniment")
 
 PASSAGE_SECONDS = 24.0
-MOST_PASSAGE_SAMPLES = 1_500_000
+HIGHEST_FULL_RATE = 62_500  # above it passages get shorter, so that memory does not grow
 CONTEXT_SECONDS = 1.5
 CROSSFADE_SECONDS = 0.25
 SILENCE = 1e-20
@@ -74,17 +74,19 @@ def separate_vocals(
 
 def separate_passages(source: Source, method: str) -> Iterator[Stems]:
     """Separate a mono or stereo source of any length, in one pass over it."""
-    return split_passages(source, METHODS[method])
+    return split_passages(source, METHODS[method], PASSAGE_SECONDS, CONTEXT_SECONDS)
 
 
-def split_passages(source: Source, method: Method) -> Iterator[Stems]:
-    """The voice that `method` finds in each passage of `source`, and the rest."""
+def split_passages(
+    source: Source, method: Method, seconds: float, seconds_after: float
+) -> Iterator[Stems]:
+    """The voice that `method` finds in each passage of at most `seconds`, and the rest."""
     rate, total = source.rate, source.frames
     context, fade = round(CONTEXT_SECONDS * rate), round(CROSSFADE_SECONDS * rate)
-    count = math.ceil(total / min(PASSAGE_SECONDS * rate, MOST_PASSAGE_SAMPLES))
+    count = math.ceil(total / (seconds * min(rate, HIGHEST_FULL_RATE)))
     starts = [total * number // count for number in range(count)]
     splice = Splicer(np.linspace(0, 1, fade, dtype=np.float32))
-    for heard, offset, own in cut(source, starts, context, context):
+    for heard, offset, own in cut(source, starts, context, round(seconds_after * rate)):
         vocals, track = _at_unit_level(method, heard, rate)
         vocals = splice(vocals, own)
         start, stop = (offset + own.start) / rate, (offset + own.stop) / rate
@@ -99,4 +101,5 @@ def _at_unit_level(method: Method, audio: Audio, rate: float) -> tuple[Audio, Pi
     if peak < SILENCE:
         return np.zeros_like(audio), PitchTrack.empty()
     vocals, track = method(audio / peak, rate)
-    return vocals * peak, track
+    vocals *= peak
+    return vocals, track

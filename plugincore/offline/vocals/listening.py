@@ -17,7 +17,7 @@ Spectra = NDArray[np.complex64]
 Values = NDArray[np.float32]
 
 EDGES = voice.band_edges()
-FOREWARNING_FRAMES = 60
+FOREWARNING_FRAMES, RUN_FRAMES = 60, 32
 OPINION_RANGE, OPINION_CENTRE, OPINION_SCALE = (-9, 7), -2, 0.3  # from logits to a cue's size
 
 
@@ -66,10 +66,13 @@ class Hearing:
 
     def masked(self, mask: Values) -> Spectra:
         widths = np.diff([0, *EDGES[:-1], max(EDGES[-1], self.spectra.shape[-1])])
-        by_bin = np.pad(mask, ((0, 0), (0, 0), (1, 0))).repeat(widths, axis=-1)
-        by_bin = by_bin[..., : self.spectra.shape[-1]]
-        _keep_silent_channel(self.spectra, by_bin)
-        return self.spectra * by_bin
+        masked = self.spectra.copy()
+        for run in runs(self._frames):
+            by_bin = np.pad(mask[:, run], ((0, 0), (0, 0), (1, 0))).repeat(widths, axis=-1)
+            by_bin = by_bin[..., : masked.shape[-1]]
+            _keep_silent_channel(masked[:, run], by_bin)
+            masked[:, run] *= by_bin
+        return masked
 
     def audio(self, spectra: Spectra) -> Audio:
         """Spectra, which are written to, as channels like those that were heard."""
@@ -98,10 +101,18 @@ def find_voice(audio: Audio, rate: float, model: str, stretches: tuple[float, ..
     """
     total = np.zeros_like(audio)
     for stretch in stretches:
-        hearing = Hearing(audio, model, voice.voice_frame(stretch * rate))
-        total += hearing.audio(hearing.masked(mean_mask(hearing.listen()[0])))
+        total += _voice_of(Hearing(audio, model, voice.voice_frame(stretch * rate)))
     total /= len(stretches)
     return total
+
+
+def _voice_of(hearing: Hearing) -> Audio:
+    return hearing.audio(hearing.masked(mean_mask(hearing.listen()[0])))
+
+
+def runs(frames: int) -> list[slice]:
+    """A few frames at a time, so that intermediate results are small and stay in the cache."""
+    return [slice(start, start + RUN_FRAMES) for start in range(0, frames, RUN_FRAMES)]
 
 
 def as_cues(logits: Values) -> Values:
@@ -117,7 +128,9 @@ def power(spectra: Spectra) -> Values:
 
 
 def _sum_and_difference(pair: Spectra) -> None:
-    pair[0], pair[1] = pair[0] + pair[1], pair[0] - pair[1]
+    for run in runs(pair.shape[1]):
+        first, second = pair[:, run]
+        pair[:, run] = first + second, first - second
 
 
 def _keep_silent_channel(spectra: Spectra, mask: Values) -> None:

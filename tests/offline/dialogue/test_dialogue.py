@@ -9,7 +9,6 @@ from scipy import signal
 from signals import agreement_db
 
 import plugincore as pc
-from plugincore.offline import vocals
 
 
 def streamed(mix, rate):
@@ -71,7 +70,7 @@ def test_the_level_does_not_matter(separate):
 def test_passages_join_without_a_seam(monkeypatch):
     mix = film()[:1, : 4 * RATE]
     at_once = whole(mix, RATE)
-    monkeypatch.setattr(vocals, "PASSAGE_SECONDS", 2.0)
+    monkeypatch.setattr("plugincore.offline.dialogue.PASSAGE_SECONDS", 2.0)
     assert 12 < agreement_db(at_once, whole(mix, RATE)) < 200
 
 
