@@ -60,7 +60,7 @@ TRAINING ?= training
 
 vocal-model: clips
 	$(BIN)/python -m tools.voice_model.train $(TRAINING)/clips \
-		vocals vocals_second vocals_hindsight vocals_low_latency
+		vocals vocals_second vocals_hindsight vocals_backward vocals_low_latency
 
 dialogue-model: vocal-model
 	$(BIN)/python -m tools.voice_model.train $(TRAINING)/clips dialogue

@@ -94,6 +94,8 @@ class Mixer:
 
     def __init__(self, rng: Rng, framing: Framing) -> None:
         self.rng, self.framing = rng, framing
+        self.backward = False
+        self.wary = True  # whether it is also taught what to do when no voice is expected
         # For a model with hindsight: what turns cues into the first model's logits and pitch.
         self.first_pass: Callable[..., tuple[np.ndarray, ...]] | None = None
 
@@ -114,6 +116,10 @@ class Mixer:
             top = rng.integers(330, 1000) if rng.random() < 0.25 else rng.integers(1300, BINS)
             mix[..., top:] = voice[..., top:] = 0
         hops, expected = self.framing.hops, np.float32(rng.random() < EXPECTED[bool(voice.any())])
+        if not self.wary:
+            expected = np.float32(1)
+        if self.backward:
+            mix, voice, pitch = mix[:, ::-1].conj(), voice[:, ::-1].conj(), pitch[::-1]
         if self.first_pass is None:
             return example(mix, voice, pitch, hops)._replace(expected=expected)
         padded = np.pad(mix, ((0, 0), (0, self.framing.look_ahead), (0, 0)))
@@ -165,7 +171,7 @@ class SongMixer(Mixer):
         real = rng.random() < 0.7
         clip = self.pick(self.records, self.record_chances) if real else self.pick(self.bands)
         band = self.band(clip)
-        presence = self.presence(0.22)
+        presence = self.presence(0.22 if self.wary else 0.08)
         if not presence.any():
             return np.zeros_like(band), band, presence
         voice, pitch = self.voice(clip["chroma"])

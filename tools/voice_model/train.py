@@ -26,7 +26,7 @@ from tools.voice_model.losses import mask_loss, pitch_loss
 from tools.voice_model.mixtures import FRAMES, Example, Framing, Mixer, SongMixer
 from tools.voice_model.network import EXPECTATION, Network
 
-BATCH, CROP_FRAMES = 4, 96
+BATCH_FRAMES = 384
 POOL, BATCHES_PER_MIXTURE = 300, 2
 EASY_LEAK, EASY_KEPT = 0.001, 0.1
 PITCH_WEIGHT, PEAK_RATE = 0.12, 0.002
@@ -40,12 +40,18 @@ class Recipe:
     start: str = ""  # the model whose weights it starts from
     hindsight: bool = False  # whether it hears the audio backwards, with that model's opinion
     boldness: float = 0  # added to the masks' logits while a voice is expected
+    crop_frames: int = 96
+    backward: bool = False  # whether it hears the audio from its end to its start
+    wary: bool = True  # if not, it is of use only where others have found a voice
 
 
 RECIPES = {
     "vocals": Recipe(SongMixer, Framing(3, 3), 16_000, boldness=0.4),
     "vocals_second": Recipe(SongMixer, Framing(3, 3), 7500, boldness=0.4),
     "vocals_hindsight": Recipe(SongMixer, Framing(3, 3), 2000, "vocals", True, boldness=0.4),
+    "vocals_backward": Recipe(
+        SongMixer, Framing(3, 3), 10_000, crop_frames=128, wary=False, backward=True
+    ),
     "vocals_low_latency": Recipe(SongMixer, Framing(4, 0), 1750, "vocals", boldness=0.2),
     "dialogue": Recipe(DialogueMixer, Framing(4, 1), 5500, "vocals"),
 }
@@ -54,8 +60,8 @@ RECIPES = {
 class Batches:
     """Mixing costs as much as a quarter of a step, so crops are drawn from a pool of mixtures."""
 
-    def __init__(self, mixer: Mixer) -> None:
-        self.mixer, self.drawn = mixer, 0
+    def __init__(self, mixer: Mixer, crop_frames: int) -> None:
+        self.mixer, self.crop_frames, self.drawn = mixer, crop_frames, 0
         self.pool = [mixer.mixture() for _ in range(12)]
 
     def loss(self, network: Network) -> torch.Tensor:
@@ -89,11 +95,11 @@ class Batches:
                 return mixture
 
     def draw(self) -> list[torch.Tensor]:
-        rng = self.mixer.rng
-        chosen = rng.integers(len(self.pool), size=BATCH)
+        rng, frames = self.mixer.rng, self.crop_frames
+        chosen = rng.integers(len(self.pool), size=BATCH_FRAMES // frames)
         # Some crops begin with their mixture, so that the start of a stream is learnt too.
-        starts = np.maximum(rng.integers(-20, FRAMES - CROP_FRAMES + 1, size=BATCH), 0)
-        crops = [self.pool[i].crop(at, CROP_FRAMES) for i, at in zip(chosen, starts, strict=True)]
+        starts = np.maximum(rng.integers(-20, FRAMES - frames + 1, size=len(chosen)), 0)
+        crops = [self.pool[i].crop(at, frames) for i, at in zip(chosen, starts, strict=True)]
         return [torch.from_numpy(np.stack(part)) for part in zip(*crops, strict=True)]
 
 
@@ -102,13 +108,15 @@ def train(name: str, clips: Path) -> None:
     torch.manual_seed(seed)
     network = Network(recipe.framing.look_ahead)
     mixer = recipe.mixer(np.random.default_rng(seed), recipe.framing, clips)
+    mixer.backward, mixer.wary = recipe.backward, recipe.wary
     if recipe.start:
         network.load_state_dict(fitted_weights(clips / f"{recipe.start}.pt"))
     if recipe.hindsight:
         packed = (models.FOLDER / f"{recipe.start}.weights").read_bytes()
         mixer.first_pass = partial(voice.run_network, packed)
     checkpoint = clips / f"{name}.pt"
-    fitted = fit(network, Batches(mixer).loss, recipe.steps, checkpoint, peak_rate=PEAK_RATE)
+    batches = Batches(mixer, recipe.crop_frames)
+    fitted = fit(network, batches.loss, recipe.steps, checkpoint, peak_rate=PEAK_RATE)
     fitted.expect_masks.data += recipe.boldness / EXPECTATION
     path = models.FOLDER / f"{name}.weights"
     write_weights(fitted, path, voice.MODEL_VERSION, **vars(recipe.framing))

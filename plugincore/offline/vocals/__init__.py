@@ -48,8 +48,8 @@ def separate_vocals(
     Args:
         audio: Mono or stereo, ``(channels, samples)``. The stems have its shape.
         rate: In Hz, from 8000 to 192000.
-        method: ``"fused"`` adds a network with hindsight to those of `VocalSeparator`, and
-            refines their mask by repetition and by the stereo image. It is by far the cleanest.
+        method: ``"fused"`` adds two networks that listen backwards to those of `VocalSeparator`,
+            and refines their mask by repetition and by the stereo image. It is the cleanest.
             The rest follow Kim, Jang and Kang (2010). ``"center"`` keeps what is equal in both
             channels, so it needs true stereo. ``"pitch"`` keeps what stands above a model of the
             accompaniment at the harmonics of the leading pitch. ``"unified"`` tracks that pitch

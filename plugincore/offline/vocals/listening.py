@@ -24,13 +24,14 @@ OPINION_RANGE, OPINION_CENTRE, OPINION_SCALE = (-9, 7), -2, 0.3  # from logits t
 class Hearing:
     """Mono or stereo `audio`, as the bundled `model` hears it in frames of one size.
 
-    The models `model`_second and `model`_hindsight listen too, where there are such.
+    `model`_second, `model`_backward and `model`_hindsight listen too, where there are such.
     """
 
     def __init__(self, audio: Audio, model: str, frame: int) -> None:
         bundled, self._shape = models.bundled(), audio.shape
         self._forward = [bundled[name] for name in (model, f"{model}_second") if name in bundled]
-        self._backward = bundled.get(f"{model}_hindsight")
+        self._backward = bundled.get(f"{model}_backward")
+        self._hindsight = bundled.get(f"{model}_hindsight")
         facts = weights.unpack(bundled[model])[1]
         self._hops, self._look_ahead = int(facts["hops"]), int(facts["look_ahead"])
         self.frame, self.hop = frame, frame // self._hops
@@ -51,15 +52,18 @@ class Hearing:
     def listen(self, expected: Values | float = 1.0) -> tuple[Values, Values]:
         """The logits of each opinion, ``(opinions, 2, frames, bands)``, and the mean pitch chances.
 
-        The model with hindsight runs backwards, and is told what the others thought.
+        Two models run backwards. The one with hindsight is told what the forward ones thought.
+        The other always expects a voice, so it counts only as far as one is `expected`.
         """
         by_frame = np.broadcast_to(np.float32(expected), self._frames)
         opinions = [self._run(each, self._cues, by_frame) for each in self._forward]
-        if self._backward:
+        if self._backward and self._hindsight:
             first = np.clip(np.mean([logits for logits, _ in opinions], axis=0), *OPINION_RANGE)
             cues = self._measure(self.spectra[:, ::-1, : EDGES[-1] + 1].conj())
+            logits, pitch = self._run(self._backward, cues, np.ones_like(by_frame))
+            opinions.append((first + by_frame[:, None] * (logits[:, ::-1] - first), pitch[::-1]))
             cues[: self._frames, :, -2:] = as_cues(np.moveaxis(first[:, ::-1], 0, -1))
-            logits, pitch = self._run(self._backward, cues, by_frame[::-1])
+            logits, pitch = self._run(self._hindsight, cues, by_frame[::-1])
             opinions.append(((first + logits[:, ::-1]) / 2, pitch[::-1]))
         all_logits, all_pitches = zip(*opinions, strict=True)
         return np.array(all_logits), np.mean(all_pitches, axis=0)
@@ -90,8 +94,8 @@ class Hearing:
         return logits, pitch[: self._frames]
 
 
-def mean_mask(logits: Values) -> Values:
-    return np.mean(1 + np.tanh(logits / 2), axis=0) / 2
+def masks(logits: Values) -> Values:
+    return (1 + np.tanh(logits / 2)) / 2
 
 
 def find_voice(audio: Audio, rate: float, model: str, stretches: tuple[float, ...]) -> Audio:
@@ -107,7 +111,7 @@ def find_voice(audio: Audio, rate: float, model: str, stretches: tuple[float, ..
 
 
 def _voice_of(hearing: Hearing) -> Audio:
-    return hearing.audio(hearing.masked(mean_mask(hearing.listen()[0])))
+    return hearing.audio(hearing.masked(masks(hearing.listen()[0]).mean(axis=0)))
 
 
 def runs(frames: int) -> list[slice]:
