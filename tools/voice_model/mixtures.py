@@ -118,15 +118,15 @@ class Mixer:
         hops, expected = self.framing.hops, np.float32(rng.random() < EXPECTED[bool(voice.any())])
         if not self.wary:
             expected = np.float32(1)
-        if self.backward:
+        forward_mix = mix
+        if self.backward or self.first_pass:
             mix, voice, pitch = mix[:, ::-1].conj(), voice[:, ::-1].conj(), pitch[::-1]
-        if self.first_pass is None:
-            return example(mix, voice, pitch, hops)._replace(expected=expected)
-        padded = np.pad(mix, ((0, 0), (0, self.framing.look_ahead), (0, 0)))
-        opinion = np.moveaxis(self.first_pass(measure_cues(padded, hops), expected)[0], 0, -1)
-        backward = example(mix[:, ::-1].conj(), voice[:, ::-1].conj(), pitch[::-1], hops)
-        backward.cues[..., -2:] = as_cues(np.clip(opinion[::-1], *OPINION_RANGE))
-        return backward._replace(expected=expected)
+        made = example(mix, voice, pitch, hops)._replace(expected=expected)
+        if self.first_pass:
+            padded = np.pad(forward_mix, ((0, 0), (0, self.framing.look_ahead), (0, 0)))
+            opinion = np.moveaxis(self.first_pass(measure_cues(padded, hops), expected)[0], 0, -1)
+            made.cues[..., -2:] = as_cues(np.clip(opinion[::-1], *OPINION_RANGE))
+        return made
 
     def pick(self, clips: list[np.void], chances: np.ndarray | None = None) -> np.void:
         return clips[self.rng.choice(len(clips), p=chances)]
